@@ -1,0 +1,89 @@
+# make         builds build/orthoball and the library; never installs anything
+# make run     installs missing packages, builds, and starts the daemon (flags in ARGS)
+# make test    installs missing packages, builds, and runs every test
+# make bench   measures speed and memory against baselines
+# make lint    checks formatting and runs the linters; `make format` reformats
+#
+# SANITIZE=address (with UBSan) or SANITIZE=thread builds in a folder of its own.
+
+VERSION := $(shell sed -n 's/^\#define OB_VERSION "\(.*\)"/\1/p' core/orthoball.h)
+BUILD ?= build$(if $(SANITIZE),/$(SANITIZE))
+JOBS ?= $(shell nproc 2>/dev/null || echo 2)
+SUBMAKE_FLAGS = --no-print-directory $(if $(findstring -j,$(MAKEFLAGS)),,-j$(JOBS))
+
+CORE_PACKAGES := openblas lapacke
+DAEMON_PACKAGES := libmicrohttpd libcjson sqlite3 libpq libpng zlib libxxhash
+package_flags = $(shell pkg-config $(1) $(2) 2>/dev/null)
+package_includes = $(patsubst -I%,-isystem %,$(call package_flags,--cflags,$(1)))
+CORE_LIBS := $(call package_flags,--libs,$(CORE_PACKAGES)) -lm -pthread
+DAEMON_LIBS := $(call package_flags,--libs,$(DAEMON_PACKAGES)) $(CORE_LIBS)
+
+SANITIZE_address := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+SANITIZE_thread := -fsanitize=thread
+SANITIZER := $(if $(SANITIZE),$(SANITIZE_$(SANITIZE)) -fno-omit-frame-pointer)
+
+CFLAGS ?= -O2 -g
+CXXFLAGS ?= -O2 -g
+WERROR ?= -Werror
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wvla $(WERROR)
+INCLUDES := -I. -D_GNU_SOURCE $(call package_includes,$(CORE_PACKAGES) $(DAEMON_PACKAGES))
+COMMON_FLAGS = $(INCLUDES) $(CPPFLAGS) $(WARNINGS) $(SANITIZER) -pthread -MMD -MP
+LINK = $(CXX) $(SANITIZER) $(LDFLAGS) -Wl,--as-needed
+
+objects = $(patsubst %,$(BUILD)/obj/%.o,$(basename $(1)))
+CORE_OBJECTS := $(call objects,$(wildcard core/*.c core/*/*.c))
+SERVICE_OBJECTS := $(call objects,$(filter-out server/main.c, \
+    $(wildcard api/*.c api/*/*.c api/*/*.cpp server/*.c server/*/*.c)))
+LIBRARIES := $(BUILD)/libservice.a $(BUILD)/liborthoball.a
+
+.PHONY: all run clean packages-present
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+all: $(BUILD)/orthoball $(BUILD)/liborthoball.a
+
+run:
+	@deploy/dependencies build
+	@$(MAKE) $(SUBMAKE_FLAGS) all
+	exec $(BUILD)/orthoball $(ARGS)
+
+clean:
+	rm -rf build
+
+packages-present:
+	@pkg-config --exists $(CORE_PACKAGES) $(DAEMON_PACKAGES) || { \
+	    echo "Libraries are missing. 'make run' or 'deploy/dependencies build' installs them." >&2; \
+	    exit 1; }
+
+$(BUILD)/orthoball: $(call objects,server/main.c) $(LIBRARIES)
+	$(LINK) -o $@ $^ $(DAEMON_LIBS)
+
+$(BUILD)/liborthoball.a: $(CORE_OBJECTS)
+$(BUILD)/libservice.a: $(SERVICE_OBJECTS)
+
+$(BUILD)/%.a:
+	@rm -f $@
+	@$(AR) qcs $@ $^
+
+$(BUILD)/obj/%.o: %.c | packages-present
+	@mkdir -p $(@D)
+	@echo "CC $<"
+	@$(CC) -std=c11 $(COMMON_FLAGS) $(CFLAGS) $(FILE_FLAGS) -c -o $@ $<
+
+$(BUILD)/obj/%.o: %.cpp | packages-present
+	@mkdir -p $(@D)
+	@echo "CXX $<"
+	@$(CXX) -std=c++17 -fno-exceptions $(COMMON_FLAGS) $(CXXFLAGS) -c -o $@ $<
+
+# Only the kernels may fuse multiply-adds, and only their own files use wider instructions.
+CORE_FLAGS := -fPIC -fvisibility=hidden -fno-math-errno $(if $(SANITIZE),,-O3)
+KERNEL_FLAGS := $(CORE_FLAGS) -ffp-contract=fast -fno-trapping-math
+$(BUILD)/obj/core/%.o: FILE_FLAGS = $(CORE_FLAGS) -ffp-contract=off
+$(BUILD)/obj/core/kernels/%.o: FILE_FLAGS = $(KERNEL_FLAGS)
+ifneq ($(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
+$(BUILD)/obj/core/kernels/avx2.o: FILE_FLAGS = $(KERNEL_FLAGS) -mavx2 -mfma
+$(BUILD)/obj/core/kernels/avx512.o: FILE_FLAGS = $(KERNEL_FLAGS) -mavx512f -mavx512dq -mfma
+endif
+
+include $(wildcard api/*.mk api/*/*.mk tests/*.mk tests/*/*.mk deploy/*.mk .ci/*.mk)
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,24 @@
+#include "api/store.h"
+
+#include <stdlib.h>
+
+stored_model *stored_model_create(void) {
+    stored_model *model = calloc(1, sizeof *model);
+    if (model) {
+        atomic_init(&model->references, 1);
+    }
+    return model;
+}
+
+stored_model *stored_model_retain(stored_model *model) {
+    atomic_fetch_add(&model->references, 1);
+    return model;
+}
+
+void stored_model_release(stored_model *model) {
+    if (model && atomic_fetch_sub(&model->references, 1) == 1) {
+        ob_model_destroy(model->polynomial);
+        free(model->description);
+        free(model);
+    }
+}

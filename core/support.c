@@ -1,0 +1,129 @@
+#include "core/support.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { VECTOR_BYTES = 64 };
+
+const char *ob_status_text(ob_status status) {
+    static const char *const texts[] = {
+        [OB_OK] = "success",
+        [OB_NO_MEMORY] = "out of memory",
+        [OB_CANCELLED] = "cancelled",
+        [OB_INVALID] = "an argument is out of range",
+        [OB_SYNTAX] = "the formula cannot be read",
+        [OB_NOT_FINITE] = "a number is not finite",
+        [OB_BAD_MAP] = "the map is not one-to-one",
+        [OB_NO_DATA] = "no valid point lies in the region",
+        [OB_TOO_COSTLY] = "the work would pass its budget",
+        [OB_UNSUPPORTED] = "not supported",
+        [OB_NUMERICAL] = "a factorisation failed",
+    };
+    return (size_t)status < sizeof texts / sizeof *texts ? texts[status] : "unknown status";
+}
+
+size_t ob_basis_size(ob_domain domain, int degree) {
+    if (degree < 0) {
+        return 0;
+    }
+    size_t next = (size_t)degree + 1;
+    return domain == OB_DISK ? obi_disk_index(next, 0) : obi_ball_index(next, 0, 0);
+}
+
+bool obi_valid_degree(ob_domain domain, int degree) {
+    return degree >= 0 && ((domain == OB_DISK && degree <= OB_MAX_DISK_DEGREE) ||
+                           (domain == OB_BALL && degree <= OB_MAX_BALL_DEGREE));
+}
+
+bool obi_cancelled(const ob_context *context) {
+    return context && context->cancelled && context->cancelled(context->user);
+}
+
+ob_context obi_serial(const ob_context *context) {
+    ob_context serial = context ? *context : (ob_context){0};
+    serial.parallel_for = NULL;
+    serial.threads = 1;
+    return serial;
+}
+
+typedef struct task_run {
+    const ob_context *context;
+    obi_task *task;
+    void *argument;
+    atomic_int status;
+} task_run;
+
+static void run_one(void *argument, size_t index) {
+    task_run *run = argument;
+    if (atomic_load(&run->status) != OB_OK) {
+        return;
+    }
+    ob_status status = obi_cancelled(run->context) ? OB_CANCELLED : run->task(run->argument, index);
+    if (status != OB_OK) {
+        int expected = OB_OK;
+        atomic_compare_exchange_strong(&run->status, &expected, (int)status);
+    }
+}
+
+ob_status obi_run(const ob_context *context, size_t count, obi_task *task, void *argument) {
+    task_run run = {context, task, argument, OB_OK};
+    if (count > 1 && context && context->parallel_for) {
+        context->parallel_for(context->user, count, run_one, &run);
+    } else {
+        for (size_t index = 0; index < count; index++) {
+            run_one(&run, index);
+        }
+    }
+    return (ob_status)atomic_load(&run.status);
+}
+
+double *obi_doubles(size_t count) {
+    if (count > SIZE_MAX / 2 / sizeof(double)) {
+        return NULL;
+    }
+    size_t bytes = obi_max(count, 1) * sizeof(double);
+    return aligned_alloc(VECTOR_BYTES, obi_round_up(bytes, VECTOR_BYTES));
+}
+
+double *obi_zeros(size_t count) {
+    double *numbers = obi_doubles(count);
+    if (numbers) {
+        memset(numbers, 0, count * sizeof *numbers);
+    }
+    return numbers;
+}
+
+ob_status obi_fail(ob_error *error, ob_status status, const char *format, ...) {
+    if (error) {
+        va_list arguments;
+        va_start(arguments, format);
+        vsnprintf(error->message, sizeof error->message, format, arguments);
+        va_end(arguments);
+        error->position = 0;
+    }
+    return status;
+}
+
+double obi_max_size(const double *numbers, size_t count) {
+    double largest = 0;
+    for (size_t i = 0; i < count; i++) {
+        double size = fabs(numbers[i]);
+        if (!(size <= largest)) {
+            if (!(size <= DBL_MAX)) {
+                return NAN;
+            }
+            largest = size;
+        }
+    }
+    return largest;
+}
+
+double obi_scale_for(double size) {
+    return size > 0 ? ldexp(1, ilogb(fmin(fmax(size, 0x1p-1000), 0x1p1000))) : 1;
+}

@@ -1,0 +1,33 @@
+# Every tests/unit/test_*.c and tests/http/test_*.c is a program. The other C files in those
+# folders and in tests/support are theirs to share. Programs run from the project's root.
+
+TEST_SOURCES := $(wildcard tests/unit/test_*.c tests/http/test_*.c)
+TEST_SUPPORT := $(filter-out $(TEST_SOURCES) tests/support/main.c, \
+    $(wildcard tests/support/*.c tests/unit/*.c tests/http/*.c))
+TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(TEST_SOURCES))
+TEST_LIBS := $(call package_flags,--libs,check libcurl)
+
+# ONLY=zernike runs just the programs with that word in their path.
+selected = $(if $(ONLY),$(foreach program,$(1), \
+    $(if $(strip $(foreach word,$(ONLY),$(findstring $(word),$(program)))),$(program))),$(1))
+RUN_TESTS = ORTHOBALL_TEST_BINARY=$(BUILD)/orthoball tests/run
+
+.PHONY: test test-c test-all
+
+test:
+	@deploy/dependencies build test
+	@$(MAKE) $(SUBMAKE_FLAGS) test-all
+
+test-c: $(BUILD)/orthoball $(call selected,$(TEST_PROGRAMS))
+	@$(RUN_TESTS) $(call selected,$(TEST_PROGRAMS))
+
+# Other .mk files add executables to TEST_SCRIPTS, and what those need to test-all.
+test-all: $(BUILD)/orthoball $(call selected,$(TEST_PROGRAMS))
+	@$(RUN_TESTS) $(call selected,$(TEST_PROGRAMS) $(TEST_SCRIPTS))
+
+$(BUILD)/libtests.a: $(call objects,$(TEST_SUPPORT))
+
+$(TEST_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/%.o $(call objects,tests/support/main.c) \
+    $(BUILD)/libtests.a $(LIBRARIES)
+	@mkdir -p $(@D)
+	@$(LINK) $(TEST_LINK_FLAGS) -o $@ $^ $(TEST_LIBS) $(DAEMON_LIBS)
