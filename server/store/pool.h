@@ -1,0 +1,23 @@
+/* A fixed number of places for database connections, which borrowers open as they need them. */
+#ifndef SERVER_STORE_POOL_H
+#define SERVER_STORE_POOL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct connection_pool connection_pool;
+
+/* NULL if memory is short. */
+connection_pool *pool_create(size_t size);
+
+/* Borrows a place, and gives its connection: NULL if it has none. False if no place came free
+   in time. */
+bool pool_borrow(connection_pool *pool, int timeout_seconds, void **connection);
+
+/* Gives the place back, with the connection to keep in it, or NULL. */
+void pool_return(connection_pool *pool, void *connection);
+
+/* Every place must have been returned. Takes NULL. */
+void pool_destroy(connection_pool *pool, void (*disconnect)(void *connection));
+
+#endif

@@ -1,0 +1,213 @@
+/* Records in PostgreSQL, which replicas share. A statement whose connection breaks is sent once
+   more on a new one, so each is written to be harmless if it runs twice. */
+#include "server/store/backend.h"
+#include "server/store/pool.h"
+#include "server/store/postgres_link.h"
+
+#include <endian.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { SCHEMA_VERSION = 1, MAX_CONNECTIONS = 1024 };
+
+/* The lock makes replicas that start together take turns. Coefficients do not compress. */
+static const char CREATE_SCHEMA[] =
+    "DO $$ BEGIN"
+    " PERFORM pg_advisory_xact_lock(1330795074);"
+    " IF to_regclass('orthoball_schema') IS NULL THEN"
+    "  CREATE TABLE orthoball_schema (version bigint PRIMARY KEY);"
+    "  INSERT INTO orthoball_schema VALUES (1);"
+    "  CREATE TABLE orthoball_models (position bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,"
+    "   id text COLLATE \"C\" NOT NULL UNIQUE, revision bytea NOT NULL,"
+    "   head bytea NOT NULL, body bytea NOT NULL);"
+    "  ALTER TABLE orthoball_models ALTER body SET STORAGE EXTERNAL;"
+    " END IF;"
+    "END $$";
+
+/* Finding our own revision there means that an earlier try went through. */
+static const char INSERT[] =
+    "INSERT INTO orthoball_models AS kept (id, revision, head, body) VALUES ($1, $2, $3, $4)"
+    " ON CONFLICT (id) DO UPDATE SET revision = kept.revision"
+    " WHERE kept.revision = excluded.revision RETURNING position";
+
+static const char FETCH[] = "SELECT CASE WHEN revision = $2 THEN NULL ELSE head END,"
+                            " CASE WHEN revision = $2 THEN NULL ELSE body END"
+                            " FROM orthoball_models WHERE id = $1";
+
+static const char SCAN[] = "SELECT position, id, head FROM orthoball_models WHERE position < $1"
+                           " ORDER BY position DESC LIMIT $2";
+
+/* Writes have a pool of their own, so that slow ones cannot take every connection. */
+typedef struct postgres_backend {
+    backend base;
+    postgres_address address;
+    connection_pool *readers, *writers;
+} postgres_backend;
+
+/* In the reply, `lost` says that the statement may have run before, unseen. */
+static postgres_reply run(backend *self, bool writing, const postgres_query *query,
+                          store_fault *fault) {
+    postgres_backend *postgres = (postgres_backend *)self;
+    connection_pool *pool = writing && postgres->writers ? postgres->writers : postgres->readers;
+    postgres_reply reply = {.status = STORE_UNAVAILABLE};
+    void *borrowed;
+    if (!pool_borrow(pool, postgres->address.timeout_seconds, &borrowed)) {
+        store_fail(fault, reply.status,
+                   "No connection to PostgreSQL came free in %d s. Check the server's load, or "
+                   "raise --store-connections.",
+                   postgres->address.timeout_seconds);
+        return reply;
+    }
+    PGconn *connection = borrowed;
+    if (connection) {
+        reply = postgres_run(&connection, &postgres->address, query, fault);
+    }
+    bool lost = reply.lost;
+    if (!borrowed || lost) {
+        connection = postgres_connect(&postgres->address, fault);
+        if (connection) {
+            reply = postgres_run(&connection, &postgres->address, query, fault);
+        }
+    }
+    pool_return(pool, connection);
+    reply.lost = lost;
+    return reply;
+}
+
+/* Frees the reply. One that succeeded without a row has the status `if_empty`. */
+static store_status finish(postgres_reply reply, store_status if_empty) {
+    bool empty = reply.status == STORE_OK && PQntuples(reply.rows) == 0;
+    PQclear(reply.rows);
+    return empty ? if_empty : reply.status;
+}
+
+static const uint8_t *cell(const PGresult *rows, int row, int column) {
+    return (const uint8_t *)PQgetvalue(rows, row, column);
+}
+
+static size_t cell_size(const PGresult *rows, int row, int column) {
+    return (size_t)PQgetlength(rows, row, column);
+}
+
+/* The first column of a row; 0 unless it is there and is a bigint. */
+static int64_t leading_number(const PGresult *rows, int row) {
+    uint64_t bits = 0;
+    if (row < PQntuples(rows) && cell_size(rows, row, 0) == sizeof bits) {
+        memcpy(&bits, cell(rows, row, 0), sizeof bits);
+    }
+    return (int64_t)be64toh(bits);
+}
+
+static store_status postgres_insert(backend *self, const char *id, const uint8_t *revision,
+                                    const record *encoded, store_fault *fault) {
+    size_t head_size = encoded->head_size;
+    postgres_query query = {INSERT,
+                            4,
+                            {{id, strlen(id)},
+                             {revision, MODEL_DIGEST_BYTES},
+                             {encoded->bytes, head_size},
+                             {encoded->bytes + head_size, encoded->size - head_size}}};
+    return finish(run(self, true, &query, fault), STORE_EXISTS);
+}
+
+static store_status postgres_fetch(backend *self, const char *id, const uint8_t *known_revision,
+                                   record *found, store_fault *fault) {
+    postgres_query query = {FETCH, 2, {{id, strlen(id)}, {known_revision, MODEL_DIGEST_BYTES}}};
+    postgres_reply reply = run(self, false, &query, fault);
+    const PGresult *rows = reply.rows;
+    if (PQntuples(rows) > 0 && !(known_revision && PQgetisnull(rows, 0, 0))) {
+        reply.status = record_join(cell(rows, 0, 0), cell_size(rows, 0, 0), cell(rows, 0, 1),
+                                   cell_size(rows, 0, 1), found);
+    }
+    return finish(reply, STORE_NOT_FOUND);
+}
+
+/* Goes by position, so that a second try cannot remove a newer model with the same ID. */
+static store_status postgres_remove(backend *self, const char *id, store_fault *fault) {
+    postgres_query find = {
+        "SELECT position FROM orthoball_models WHERE id = $1", 1, {{id, strlen(id)}}};
+    postgres_reply reply = run(self, true, &find, fault);
+    uint64_t position = htobe64((uint64_t)leading_number(reply.rows, 0));
+    store_status status = finish(reply, STORE_NOT_FOUND);
+    if (status != STORE_OK) {
+        return status;
+    }
+    postgres_query remove = {"DELETE FROM orthoball_models WHERE position = $1 RETURNING position",
+                             1,
+                             {{&position, sizeof position}}};
+    reply = run(self, true, &remove, fault);
+    return finish(reply, reply.lost ? STORE_OK : STORE_NOT_FOUND);
+}
+
+static store_status postgres_scan(backend *self, int64_t before, size_t count, head_visitor *visit,
+                                  void *user, store_fault *fault) {
+    uint64_t bound = htobe64((uint64_t)before), limit = htobe64(count);
+    postgres_query query = {SCAN, 2, {{&bound, sizeof bound}, {&limit, sizeof limit}}};
+    postgres_reply reply = run(self, false, &query, fault);
+    for (int row = 0; row < PQntuples(reply.rows); row++) {
+        visit(user, leading_number(reply.rows, row), PQgetvalue(reply.rows, row, 1),
+              cell(reply.rows, row, 2), cell_size(reply.rows, row, 2));
+    }
+    return finish(reply, STORE_OK);
+}
+
+static void disconnect(void *connection) {
+    PQfinish(connection);
+}
+
+static void postgres_close(backend *self) {
+    postgres_backend *postgres = (postgres_backend *)self;
+    pool_destroy(postgres->readers, disconnect);
+    pool_destroy(postgres->writers, disconnect);
+    free(postgres->address.url);
+    free(postgres);
+}
+
+static bool prepare_schema(backend *self, store_fault *fault) {
+    postgres_query create = {.sql = CREATE_SCHEMA};
+    postgres_query ask = {.sql = "SELECT max(version)::bigint FROM orthoball_schema"};
+    if (finish(run(self, true, &create, fault), STORE_OK) != STORE_OK) {
+        return false;
+    }
+    postgres_reply reply = run(self, true, &ask, fault);
+    int64_t version = leading_number(reply.rows, 0);
+    if (finish(reply, STORE_OK) == STORE_OK && version != SCHEMA_VERSION) {
+        store_fail(fault, STORE_UNAVAILABLE,
+                   "The PostgreSQL database has schema version %lld, but this orthoball reads "
+                   "version %d, and left it as it is. Upgrade orthoball, or give --store another "
+                   "database.",
+                   (long long)version, SCHEMA_VERSION);
+    }
+    return version == SCHEMA_VERSION;
+}
+
+backend *postgres_backend_open(const char *url, size_t connections, store_fault *fault) {
+    if (connections < 1 || connections > MAX_CONNECTIONS) {
+        store_fail(fault, STORE_UNAVAILABLE, "--store-connections must be from 1 to %d.",
+                   MAX_CONNECTIONS);
+        return NULL;
+    }
+    postgres_backend *postgres = malloc(sizeof *postgres);
+    if (!postgres) {
+        store_fail_no_memory(fault);
+        return NULL;
+    }
+    size_t writers = connections / 2;
+    *postgres = (postgres_backend){.base = {.kind = "postgresql",
+                                            .shared = true,
+                                            .insert = postgres_insert,
+                                            .fetch = postgres_fetch,
+                                            .remove = postgres_remove,
+                                            .scan = postgres_scan,
+                                            .close = postgres_close},
+                                   .readers = pool_create(connections - writers),
+                                   .writers = writers > 0 ? pool_create(writers) : NULL};
+    if (!postgres->readers || (writers > 0 && !postgres->writers)) {
+        store_fail_no_memory(fault);
+    } else if (postgres_parse_address(url, &postgres->address, fault) &&
+               prepare_schema(&postgres->base, fault)) {
+        return &postgres->base;
+    }
+    postgres_close(&postgres->base);
+    return NULL;
+}

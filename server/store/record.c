@@ -1,0 +1,278 @@
+#include "server/store/record.h"
+
+#include <endian.h>
+#include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
+
+static const uint8_t SIGNATURE[8] = {'O', 'B', 'M', 'D', 1, 0, 0, 0}; /* ends in the version */
+
+/* The head's checksum covers the rest of the head, and so ties the body to it. */
+enum {
+    HEAD_CHECKSUM_AT = sizeof SIGNATURE,
+    HEAD_SIZE_AT = HEAD_CHECKSUM_AT + 4,
+    BODY_CHECKSUM_AT = HEAD_SIZE_AT + 4,
+    REVISION_AT = BODY_CHECKSUM_AT + 4,
+    DIGEST_AT = REVISION_AT + MODEL_DIGEST_BYTES,
+    TEXTS_AT = DIGEST_AT + MODEL_DIGEST_BYTES
+};
+
+static uint32_t load_u32(const uint8_t *place) {
+    uint32_t number;
+    memcpy(&number, place, sizeof number);
+    return le32toh(number);
+}
+
+static void save_u32(uint8_t *place, uint32_t number) {
+    number = htole32(number);
+    memcpy(place, &number, sizeof number);
+}
+
+/* Converts between this machine's byte order and the record's, either way. */
+static void copy_doubles(void *to, const void *from, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        uint64_t bits;
+        memcpy(&bits, (const char *)from + i * sizeof bits, sizeof bits);
+        bits = htole64(bits);
+        memcpy((char *)to + i * sizeof bits, &bits, sizeof bits);
+    }
+}
+
+static uint32_t checksum(const uint8_t *bytes, size_t start, size_t end) {
+    return (uint32_t)crc32_z(0, bytes + start, end - start);
+}
+
+/* 0 unless the head fits in `size`. */
+static size_t head_size_of(const uint8_t *bytes, size_t size) {
+    size_t head_size = size < TEXTS_AT ? 0 : load_u32(bytes + HEAD_SIZE_AT);
+    return head_size >= TEXTS_AT && head_size <= size ? head_size : 0;
+}
+
+void record_seal(uint8_t *bytes, size_t size) {
+    size_t head_size = head_size_of(bytes, size);
+    if (head_size > 0) {
+        save_u32(bytes + BODY_CHECKSUM_AT, checksum(bytes, head_size, size));
+        save_u32(bytes + HEAD_CHECKSUM_AT, checksum(bytes, HEAD_SIZE_AT, head_size));
+    }
+}
+
+/* ---- Encoding ---- */
+
+/* With `bytes` NULL it only measures. */
+typedef struct writer {
+    uint8_t *bytes;
+    size_t size;
+} writer;
+
+static void put_bytes(writer *out, const void *bytes, size_t size) {
+    if (out->bytes) {
+        memcpy(out->bytes + out->size, bytes, size);
+    }
+    out->size += size;
+}
+
+static void put_u32(writer *out, uint32_t number) {
+    uint8_t bytes[sizeof number];
+    save_u32(bytes, number);
+    put_bytes(out, bytes, sizeof bytes);
+}
+
+static void put_text(writer *out, const char *text) {
+    put_bytes(out, text, strlen(text) + 1);
+}
+
+static void put_doubles(writer *out, const double *numbers, size_t count) {
+    if (out->bytes) {
+        copy_doubles(out->bytes + out->size, numbers, count);
+    }
+    out->size += count * sizeof *numbers;
+}
+
+static void put_head(writer *out, const stored_model *model) {
+    static const uint8_t sealed_later[REVISION_AT - HEAD_CHECKSUM_AT];
+    put_bytes(out, SIGNATURE, sizeof SIGNATURE);
+    put_bytes(out, sealed_later, sizeof sealed_later);
+    put_bytes(out, model->revision, MODEL_DIGEST_BYTES);
+    put_bytes(out, model->request_digest, MODEL_DIGEST_BYTES);
+    put_text(out, model->id);
+    put_text(out, model->description);
+}
+
+static void put_body(writer *out, const ob_model *polynomial) {
+    const ob_region *region = ob_model_region(polynomial);
+    int degree = ob_model_degree(polynomial);
+    int formulas = region->map ? (int)region->domain : 0;
+    put_u32(out, region->domain);
+    put_u32(out, (uint32_t)degree);
+    put_u32(out, (uint32_t)formulas);
+    put_doubles(out, region->center, region->domain);
+    put_doubles(out, region->radius, region->domain);
+    for (int axis = 0; axis < formulas; axis++) {
+        put_text(out, ob_map_formula(region->map, axis));
+    }
+    put_doubles(out, ob_model_coefficients(polynomial), ob_basis_size(region->domain, degree));
+}
+
+store_status record_encode(const stored_model *model, record *encoded) {
+    writer measure = {0};
+    put_head(&measure, model);
+    size_t head_size = measure.size;
+    put_body(&measure, model->polynomial);
+
+    writer out = {.bytes = malloc(measure.size)};
+    if (!out.bytes) {
+        return STORE_NO_MEMORY;
+    }
+    put_head(&out, model);
+    put_body(&out, model->polynomial);
+    save_u32(out.bytes + HEAD_SIZE_AT, (uint32_t)head_size);
+    record_seal(out.bytes, out.size);
+    *encoded = (record){out.bytes, out.size, head_size};
+    return STORE_OK;
+}
+
+store_status record_join(const void *head, size_t head_size, const void *body, size_t body_size,
+                         record *joined) {
+    writer out = {.bytes = malloc(head_size + body_size + 1)};
+    if (!out.bytes) {
+        return STORE_NO_MEMORY;
+    }
+    /* A database gives an empty column as NULL. */
+    put_bytes(&out, head ? head : "", head_size);
+    put_bytes(&out, body ? body : "", body_size);
+    *joined = (record){out.bytes, out.size, head_size};
+    return STORE_OK;
+}
+
+/* ---- Decoding ---- */
+
+/* Each take_ function returns NULL or false rather than pass the end. */
+typedef struct reader {
+    const uint8_t *next;
+    size_t left;
+} reader;
+
+static const uint8_t *take_bytes(reader *in, size_t size) {
+    if (size > in->left) {
+        return NULL;
+    }
+    in->next += size;
+    in->left -= size;
+    return in->next - size;
+}
+
+static bool take_u32(reader *in, uint32_t *number) {
+    const uint8_t *bytes = take_bytes(in, sizeof *number);
+    if (bytes) {
+        *number = load_u32(bytes);
+    }
+    return bytes != NULL;
+}
+
+static const char *take_text(reader *in) {
+    return (const char *)take_bytes(in, strnlen((const char *)in->next, in->left) + 1);
+}
+
+static bool take_doubles(reader *in, double *numbers, size_t count) {
+    const uint8_t *bytes = take_bytes(in, count * sizeof *numbers);
+    if (bytes) {
+        copy_doubles(numbers, bytes, count);
+    }
+    return bytes != NULL;
+}
+
+typedef struct head_fields {
+    size_t size;
+    const char *id, *description;
+} head_fields;
+
+static bool read_head(const uint8_t *bytes, size_t size, head_fields *head) {
+    head->size = head_size_of(bytes, size);
+    if (head->size == 0 || memcmp(bytes, SIGNATURE, sizeof SIGNATURE) != 0 ||
+        load_u32(bytes + HEAD_CHECKSUM_AT) != checksum(bytes, HEAD_SIZE_AT, head->size)) {
+        return false;
+    }
+    reader in = {bytes + TEXTS_AT, head->size - TEXTS_AT};
+    head->id = take_text(&in);
+    head->description = take_text(&in);
+    return head->id && head->description && in.left == 0 && strlen(head->id) <= MODEL_ID_MAX;
+}
+
+const char *record_description(const uint8_t *head, size_t size, const char *id) {
+    head_fields fields;
+    return read_head(head, size, &fields) && strcmp(fields.id, id) == 0 ? fields.description : NULL;
+}
+
+typedef struct body_fields {
+    ob_region region;
+    int degree;
+    const char *formulas[3]; /* NULL without a map */
+    const uint8_t *coefficients;
+    size_t count;
+} body_fields;
+
+static bool read_body(reader in, body_fields *body) {
+    uint32_t domain, degree, formulas;
+    if (!take_u32(&in, &domain) || !take_u32(&in, &degree) || !take_u32(&in, &formulas) ||
+        (domain != OB_DISK && domain != OB_BALL) || (formulas != 0 && formulas != domain) ||
+        degree > (domain == OB_DISK ? OB_MAX_DISK_DEGREE : OB_MAX_BALL_DEGREE)) {
+        return false;
+    }
+    *body = (body_fields){.region = ob_unit_region((ob_domain)domain), .degree = (int)degree};
+    if (!take_doubles(&in, body->region.center, domain) ||
+        !take_doubles(&in, body->region.radius, domain)) {
+        return false;
+    }
+    for (uint32_t axis = 0; axis < formulas; axis++) {
+        body->formulas[axis] = take_text(&in);
+        if (!body->formulas[axis]) {
+            return false;
+        }
+    }
+    body->coefficients = in.next;
+    body->count = ob_basis_size(body->region.domain, body->degree);
+    return in.left == body->count * sizeof(double);
+}
+
+static ob_status build_polynomial(const body_fields *body, ob_model **polynomial) {
+    double *coefficients = malloc(body->count * sizeof *coefficients);
+    if (!coefficients) {
+        return OB_NO_MEMORY;
+    }
+    copy_doubles(coefficients, body->coefficients, body->count);
+    ob_region region = body->region;
+    ob_status status =
+        body->formulas[0] ? ob_map_create(region.domain, body->formulas, &region.map, NULL) : OB_OK;
+    if (status == OB_OK) {
+        status = ob_model_create(&region, body->degree, coefficients, polynomial);
+        ob_map_release(region.map);
+    }
+    free(coefficients);
+    return status;
+}
+
+store_status record_decode(const uint8_t *bytes, size_t size, stored_model **model) {
+    head_fields head;
+    body_fields body;
+    if (!read_head(bytes, size, &head) ||
+        load_u32(bytes + BODY_CHECKSUM_AT) != checksum(bytes, head.size, size) ||
+        !read_body((reader){bytes + head.size, size - head.size}, &body)) {
+        return STORE_CORRUPT;
+    }
+    stored_model *decoded = stored_model_create();
+    if (!decoded) {
+        return STORE_NO_MEMORY;
+    }
+    memcpy(decoded->id, head.id, strlen(head.id) + 1);
+    memcpy(decoded->revision, bytes + REVISION_AT, MODEL_DIGEST_BYTES);
+    memcpy(decoded->request_digest, bytes + DIGEST_AT, MODEL_DIGEST_BYTES);
+    decoded->description = strdup(head.description);
+    ob_status status =
+        decoded->description ? build_polynomial(&body, &decoded->polynomial) : OB_NO_MEMORY;
+    if (status != OB_OK) {
+        stored_model_release(decoded);
+        return status == OB_NO_MEMORY ? STORE_NO_MEMORY : STORE_CORRUPT;
+    }
+    *model = decoded;
+    return STORE_OK;
+}
