@@ -9,7 +9,7 @@
 enum {
     JSON_MAX_BULK = 8,
     JSON_MAX_DEPTH = 32,
-    JSON_MAX_ENVELOPE = 1 << 20 /* bytes outside the bulk arrays, white space aside */
+    JSON_MAX_ENVELOPE = 4 << 20 /* bytes outside the bulk arrays, white space aside */
 };
 
 typedef struct json_document {

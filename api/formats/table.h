@@ -49,6 +49,9 @@ bool table_read(const request_body *body, const table_request *request, const me
 /* Safe on data that is all zero. */
 void table_data_free(table_data *data);
 
+/* A quick look, which tells a list of values from a table. False on any doubt or error. */
+bool table_has_one_column(const request_body *body, const table_dialect *dialect);
+
 /* Gives rank 2, or from .npy rank 2 or 3. */
 bool raster_read(const request_body *body, const table_dialect *dialect,
                  const memory_budget *budget, number_array *raster, problem *failure);

@@ -16,4 +16,11 @@ static inline bool utf8_valid(const char *text, size_t size) {
     return utf8_valid_length(text, size) == size;
 }
 
+/* The start of some text, fit to quote in a message: one line of valid UTF-8. */
+typedef struct text_excerpt {
+    char text[48];
+} text_excerpt;
+
+text_excerpt utf8_excerpt(const char *text, size_t size);
+
 #endif
