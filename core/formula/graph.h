@@ -1,0 +1,42 @@
+/* Formulas as a graph of operations. Adding a node folds constants and reuses an equal node, and
+   a node's arguments always come before it. */
+#ifndef CORE_FORMULA_GRAPH_H
+#define CORE_FORMULA_GRAPH_H
+
+#include "core/formula/operations.h"
+#include "core/orthoball.h"
+
+#include <stdint.h>
+
+/* A node's place in its graph. */
+typedef uint32_t obi_term;
+
+/* The constant 0, which also fills unused arguments and stands for a node that was not added. */
+enum { OBI_ZERO = 0 };
+
+typedef struct obi_node {
+    obi_opcode code;
+    obi_term arguments[OBI_MAX_ARITY];
+    double value; /* of a constant; or a variable's axis */
+} obi_node;
+
+typedef struct obi_graph {
+    obi_node *nodes;
+    size_t count, capacity;
+    obi_term *table;  /* a hash table of twice the capacity, holding each term plus 1 */
+    ob_status status; /* the first failure to add a node: OB_NO_MEMORY or OB_TOO_COSTLY */
+} obi_graph;
+
+/* Release the graph even if this fails. */
+ob_status obi_graph_init(obi_graph *graph);
+void obi_graph_release(obi_graph *graph);
+
+obi_term obi_graph_constant(obi_graph *graph, double value);
+obi_term obi_graph_variable(obi_graph *graph, size_t axis);
+obi_term obi_graph_apply(obi_graph *graph, obi_opcode code, const obi_term *arguments);
+obi_term obi_graph_binary(obi_graph *graph, obi_opcode code, obi_term a, obi_term b);
+
+/* The term's value if it is a constant; otherwise NaN. */
+double obi_graph_value(const obi_graph *graph, obi_term term);
+
+#endif

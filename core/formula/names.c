@@ -1,0 +1,135 @@
+#include "core/formula/names.h"
+
+#include "core/formula/lexer.h"
+#include "core/support.h"
+
+#include <math.h>
+#include <string.h>
+
+/* What libm, numpy and MATLAB call our functions. */
+static const struct {
+    const char *alias, *name;
+} ALIASES[] = {
+    {"ln", "log"},         {"fabs", "abs"},      {"fmin", "min"},     {"fmax", "max"},
+    {"minimum", "min"},    {"maximum", "max"},   {"power", "pow"},    {"tgamma", "gamma"},
+    {"gammaln", "lgamma"}, {"jn", "besselj"},    {"yn", "bessely"},   {"where", "if"},
+    {"arcsin", "asin"},    {"arccos", "acos"},   {"arctan", "atan"},  {"arctan2", "atan2"},
+    {"arcsinh", "asinh"},  {"arccosh", "acosh"}, {"arctanh", "atanh"}};
+
+static void bind_name(obi_scope *scope, const char *name, obi_term term) {
+    scope->bindings[scope->count++] = (obi_binding){name, term};
+}
+
+static void bind_constants(obi_scope *scope, obi_graph *graph) {
+    bind_name(scope, "pi", obi_graph_constant(graph, (double)OBI_PI));
+    bind_name(scope, "e", obi_graph_constant(graph, M_E));
+}
+
+static obi_scope coordinate_scope(obi_graph *graph, const ob_region *region,
+                                  const char *const *names, const char *variables) {
+    obi_scope scope = {.variables = variables};
+    /* Scaling keeps the squares in r from overflowing or vanishing, in any units. */
+    double scale = obi_scale_for(obi_max_size(region->radius, region->domain));
+    obi_term offsets[3] = {OBI_ZERO};
+    obi_term sum = OBI_ZERO;
+    for (size_t axis = 0; axis < obi_min(region->domain, 3); axis++) {
+        obi_term variable = obi_graph_variable(graph, axis);
+        bind_name(&scope, names[axis], variable);
+        offsets[axis] = obi_graph_binary(graph, OBI_SUBTRACT, variable,
+                                         obi_graph_constant(graph, region->center[axis]));
+        obi_term scaled = obi_graph_binary(graph, OBI_MULTIPLY, offsets[axis],
+                                           obi_graph_constant(graph, 1 / scale));
+        obi_term square = obi_graph_binary(graph, OBI_MULTIPLY, scaled, scaled);
+        sum = axis == 0 ? square : obi_graph_binary(graph, OBI_ADD, sum, square);
+    }
+    obi_term norm = obi_graph_binary(graph, OBI_NORM, sum, OBI_ZERO);
+    bind_name(&scope, "r",
+              obi_graph_binary(graph, OBI_MULTIPLY, norm, obi_graph_constant(graph, scale)));
+    bind_name(&scope, "theta", obi_graph_binary(graph, OBI_ATAN2, offsets[1], offsets[0]));
+    bind_constants(&scope, graph);
+    return scope;
+}
+
+obi_scope obi_region_scope(obi_graph *graph, const ob_region *region) {
+    return coordinate_scope(graph, region, (const char *[]){"x", "y", "z"},
+                            region->domain == OB_DISK
+                                ? "On the disk the variables are x, y, r and theta; z needs the "
+                                  "domain 'ball'."
+                                : "On the ball the variables are x, y, z, r and theta.");
+}
+
+obi_scope obi_map_scope(obi_graph *graph, ob_domain domain) {
+    ob_region unit = ob_unit_region(domain);
+    return coordinate_scope(graph, &unit, (const char *[]){"u", "v", "w"},
+                            domain == OB_DISK
+                                ? "In a map of the disk the variables are u, v, r and theta."
+                                : "In a map of the ball the variables are u, v, w, r and theta.");
+}
+
+obi_scope obi_slope_scope(obi_graph *graph, obi_term term) {
+    const obi_term *arguments = graph->nodes[term].arguments;
+    obi_scope scope = {
+        .bindings = {{"a", arguments[0]}, {"b", arguments[1]}, {"c", arguments[2]}, {"f", term}},
+        .count = 4};
+    bind_constants(&scope, graph);
+    return scope;
+}
+
+const obi_binding *obi_find_binding(const obi_scope *scope, const char *name) {
+    for (size_t i = 0; i < scope->count; i++) {
+        if (strcmp(scope->bindings[i].name, name) == 0) {
+            return &scope->bindings[i];
+        }
+    }
+    return NULL;
+}
+
+bool obi_find_function(const char *name, obi_opcode *code) {
+    for (size_t i = 0; i < sizeof ALIASES / sizeof *ALIASES; i++) {
+        if (strcmp(ALIASES[i].alias, name) == 0) {
+            name = ALIASES[i].name;
+        }
+    }
+    for (size_t i = 0; i < obi_operation_count; i++) {
+        if (obi_operations[i].name && strcmp(obi_operations[i].name, name) == 0) {
+            *code = (obi_opcode)i;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The fewest letters to add, drop, change or swap. Neither word is longer than OBI_MAX_WORD. */
+static size_t edit_distance(const char *a, const char *b) {
+    size_t edits[OBI_MAX_WORD + 1][OBI_MAX_WORD + 1];
+    size_t rows = strlen(a);
+    size_t columns = strlen(b);
+    for (size_t i = 0; i <= rows; i++) {
+        for (size_t j = 0; j <= columns; j++) {
+            size_t best = i + j;
+            if (i > 0 && j > 0) {
+                best = obi_min(obi_min(edits[i - 1][j], edits[i][j - 1]) + 1,
+                               edits[i - 1][j - 1] + (a[i - 1] != b[j - 1]));
+            }
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+                best = obi_min(best, edits[i - 2][j - 2] + 1);
+            }
+            edits[i][j] = best;
+        }
+    }
+    return edits[rows][columns];
+}
+
+const char *obi_nearest_name(const obi_scope *scope, const char *name, bool function) {
+    const char *nearest = NULL;
+    size_t too_far = obi_min((strlen(name) + 1) / 2, 3);
+    for (size_t i = 0; i < (function ? obi_operation_count : scope->count); i++) {
+        const char *known = function ? obi_operations[i].name : scope->bindings[i].name;
+        size_t distance = known ? edit_distance(name, known) : too_far;
+        if (distance < too_far) {
+            too_far = distance;
+            nearest = known;
+        }
+    }
+    return nearest;
+}
