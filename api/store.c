@@ -1,6 +1,17 @@
 #include "api/store.h"
 
+#include <ctype.h>
 #include <stdlib.h>
+
+bool model_id_valid(const char *id, size_t length) {
+    for (size_t i = 0; i < length; i++) {
+        bool mark = id[i] == '.' || id[i] == '_' || id[i] == '-';
+        if (!isalnum((unsigned char)id[i]) && !(mark && i > 0)) {
+            return false;
+        }
+    }
+    return length > 0 && length <= MODEL_ID_MAX;
+}
 
 stored_model *stored_model_create(void) {
     stored_model *model = calloc(1, sizeof *model);

@@ -19,6 +19,9 @@ typedef struct stored_model {
     ob_model *polynomial;
 } stored_model;
 
+/* A letter or digit, then any of those and . _ - up to MODEL_ID_MAX in all. */
+bool model_id_valid(const char *id, size_t length);
+
 /* A zeroed model with one reference; NULL if memory is short. */
 stored_model *stored_model_create(void);
 stored_model *stored_model_retain(stored_model *model);

@@ -1,0 +1,201 @@
+#include "api/request.h"
+
+#include "api/option_reader.h"
+#include "api/spelling.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+enum { INLINE_BODY_BYTES = 4 << 10, LIGHT_BODY_BYTES = 128 << 10 };
+
+api_lane request_body_lane(const api_request *request) {
+    if (request->body_size > LIGHT_BODY_BYTES || body_is_gzip(request->body, request->body_size)) {
+        return API_HEAVY;
+    }
+    return request->body_size > INLINE_BODY_BYTES ? API_LIGHT : API_INLINE;
+}
+
+/* Takes the lowest option out of a mask that is not empty. */
+static option_id pop_option(option_mask *mask) {
+    option_id id = (option_id)__builtin_ctzll(*mask);
+    *mask &= *mask - 1;
+    return id;
+}
+
+/* OPTION_COUNT if none of `accepted` has this name. */
+static option_id find_option(option_mask accepted, const char *name, size_t length) {
+    while (accepted) {
+        option_id id = pop_option(&accepted);
+        const char *known = option_specs[id].name;
+        if (strncmp(known, name, length) == 0 && known[length] == '\0') {
+            return id;
+        }
+    }
+    return OPTION_COUNT;
+}
+
+static bool reject_unknown(api_call *call, option_mask accepted, const char *name) {
+    if (!accepted) {
+        return problem_set(&call->failure, 422, "unknown_option", name,
+                           "`%.60s` is not an option here: this route takes none.", name);
+    }
+    spelling_guess guess = {.word = name};
+    char names[sizeof call->failure.detail];
+    size_t used = 0;
+    while (accepted) {
+        const char *known = option_specs[pop_option(&accepted)].name;
+        spelling_consider(&guess, known);
+        used +=
+            (size_t)snprintf(names + used, sizeof names - used, "%s%s", used ? ", " : "", known);
+    }
+    return problem_set(&call->failure, 422, "unknown_option", name,
+                       "`%.60s` is not an option here. Did you mean `%s`? This route takes: %s.",
+                       name, guess.nearest, names);
+}
+
+static bool identify(api_call *call, option_mask accepted, const char *name, option_id *id) {
+    *id = find_option(accepted, name, strlen(name));
+    return *id != OPTION_COUNT || reject_unknown(call, accepted, name);
+}
+
+static bool mark_given(api_call *call, option_id id) {
+    if (option_given(&call->options, id)) {
+        const char *name = option_specs[id].name;
+        return problem_set(&call->failure, 422, "repeated_option", name,
+                           "`%s` is given twice. Give it once, in the body or in the query "
+                           "string; there, a list is separated by commas.",
+                           name);
+    }
+    call->options.given |= OPTION_BIT(id);
+    return true;
+}
+
+static bool read_query(api_call *call, option_mask accepted) {
+    for (size_t i = 0; i < call->request->query_count; i++) {
+        const api_parameter *parameter = &call->request->query[i];
+        option_id id = OPTION_COUNT;
+        if (parameter->name[0] == '\0' && !parameter->value) {
+            continue; /* a stray & */
+        }
+        if (!identify(call, accepted, parameter->name, &id) || !mark_given(call, id)) {
+            return false;
+        }
+        call->options.from_query |= OPTION_BIT(id);
+        if (!option_read_text(call, id, parameter->value)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool read_envelope(api_call *call, option_mask accepted) {
+    for (const cJSON *member = call->document.envelope->child; member; member = member->next) {
+        option_id id = OPTION_COUNT;
+        if (!identify(call, accepted, member->string, &id)) {
+            return false;
+        }
+        bool absent = cJSON_IsNull(member);
+        if (!absent && !(mark_given(call, id) && option_read_json(call, id, member))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Bulk options of other routes are read in bulk too, so that a long one gets its proper error. */
+static bool read_json(api_call *call, option_mask accepted) {
+    const char *names[JSON_MAX_BULK + 1] = {0};
+    size_t count = 0;
+    for (size_t id = 0; id < OPTION_COUNT; id++) {
+        if (option_specs[id].type == TYPE_ARRAY) {
+            names[count++] = option_specs[id].name;
+        }
+    }
+    if (!json_read(call->body.bytes, call->body.size, names, &call->budget, &call->document,
+                   &call->failure)) {
+        return false;
+    }
+    for (size_t i = 0; i < count; i++) {
+        option_id id = OPTION_COUNT;
+        if (call->document.bulk[i].shape.rank == 0) {
+            continue;
+        }
+        if (!identify(call, accepted, names[i], &id) || !mark_given(call, id)) {
+            return false;
+        }
+        call->options.values[id].array = call->document.bulk[i];
+    }
+    return read_envelope(call, accepted);
+}
+
+/* Content-Type is otherwise ignored, because curl -d calls everything a form. */
+static bool check_labels(api_call *call) {
+    const api_request *request = call->request;
+    static const char multipart[] = "multipart/";
+    if (request->content_type &&
+        strncasecmp(request->content_type, multipart, strlen(multipart)) == 0) {
+        return problem_set(&call->failure, 415, "unsupported_body", NULL,
+                           "The body is a multipart form. Send the file itself, as with "
+                           "curl --data-binary @FILE, and put options in the query string.");
+    }
+    const char *encoding = request->content_encoding;
+    if (!encoding || strcasecmp(encoding, "identity") == 0 || strcasecmp(encoding, "gzip") == 0 ||
+        strcasecmp(encoding, "x-gzip") == 0) {
+        return true;
+    }
+    return problem_set(&call->failure, 415, "unsupported_body", NULL,
+                       "The Content-Encoding \"%.40s\" is not supported. Use gzip, or none.",
+                       encoding);
+}
+
+static bool is_form(const request_body *body, option_mask accepted) {
+    const char *equals = memchr(body->bytes, '=', body->size < 32 ? body->size : 32);
+    return equals && !memchr(body->bytes, '\0', (size_t)(equals - body->bytes)) &&
+           find_option(accepted, body->bytes, (size_t)(equals - body->bytes)) != OPTION_COUNT &&
+           !memchr(body->bytes, '\n', body->size - 1);
+}
+
+static bool check_file_is_welcome(api_call *call, option_mask accepted) {
+    if (call->body.kind == BODY_CSV && is_form(&call->body, accepted)) {
+        return problem_set(&call->failure, 415, "unsupported_body", NULL,
+                           "The body is a form. Send options as a JSON object, such as "
+                           "{\"degree\":10}, or in the query string.");
+    }
+    if (accepted & OPTION(COLUMNS)) {
+        return true;
+    }
+    return problem_set(&call->failure, call->body.kind == BODY_NPY ? 415 : 400, "unsupported_body",
+                       NULL, "The body is not a JSON object, and this route takes nothing else.");
+}
+
+static bool read_body(api_call *call, option_mask accepted) {
+    const api_request *request = call->request;
+    if (request->body_size > call->limits->max_body) {
+        return problem_set(&call->failure, 413, "body_too_large", NULL,
+                           "The body has %zu bytes, and the limit is %zu. Send less at once, or "
+                           "raise the server's --max-body.",
+                           request->body_size, call->limits->max_body);
+    }
+    if (!check_labels(call) || !body_open(request->body, request->body_size, call->limits->max_body,
+                                          &call->budget, &call->body, &call->failure)) {
+        return false;
+    }
+    if (request_has_file(call)) {
+        return check_file_is_welcome(call, accepted);
+    }
+    return call->body.kind == BODY_EMPTY || read_json(call, accepted);
+}
+
+bool request_read(api_call *call, option_mask accepted) {
+    if (!read_query(call, accepted) ||
+        (call->request->body_size > 0 && !read_body(call, accepted))) {
+        return false;
+    }
+    const option_mask for_files = OPTION(COLUMNS) | OPTION(WEIGHT_COLUMN) | OPTION(LAYOUT);
+    return (request_has_file(call) ||
+            options_refuse(&call->options, for_files, "without a CSV or .npy body",
+                           &call->failure)) &&
+           (call->body.kind == BODY_CSV ||
+            options_refuse(&call->options, DIALECT_OPTIONS, "without a CSV body", &call->failure));
+}
