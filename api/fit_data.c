@@ -1,0 +1,198 @@
+/* Least squares fits of scattered data and rasters. */
+#include "api/draft.h"
+#include "api/fit.h"
+#include "api/formats/json_writer.h"
+#include "api/samples.h"
+#include "api/settings.h"
+
+#include <math.h>
+
+typedef struct data_fit {
+    ob_data data;
+    ob_region region;
+    bool region_inferred;
+    ob_data_options options;
+    int top_degree; /* the highest that the model can have */
+    ob_data_report report;
+} data_fit;
+
+static bool check_unknowns(api_call *call, size_t unknowns, const char *field) {
+    return unknowns <= call->limits->max_unknowns ||
+           problem_set(&call->failure, 422, "limit_exceeded", field,
+                       "The fit would have %zu unknowns, and the limit is %zu. Lower `%s`, or "
+                       "raise the server's --max-unknowns.",
+                       unknowns, call->limits->max_unknowns, field);
+}
+
+static bool read_terms(api_call *call, data_fit *fit) {
+    ob_data_options *options = &fit->options;
+    options->terms = (size_t)option_integer(&call->options, OPT_TERM_COUNT, 0);
+    options->ordering = read_convention(call).ordering;
+    if (!options_refuse(&call->options, OPTION(DEGREE), "together with `terms`", &call->failure) ||
+        !check_zernike_region(call, &fit->region, "terms") ||
+        !check_unknowns(call, options->terms, "terms")) {
+        return false;
+    }
+    for (size_t i = 0; i < options->terms; i++) {
+        ob_zernike_term term;
+        if (!ob_zernike_term_at(options->ordering, first_zernike_index(options->ordering) + i,
+                                &term)) {
+            return problem_set(&call->failure, 422, "invalid_option", "terms",
+                               "The %s ordering has only %zu terms. Ask for fewer, or use fringe.",
+                               option_choice_name(OPT_ORDERING, (int)options->ordering), i);
+        }
+        fit->top_degree = term.n > fit->top_degree ? term.n : fit->top_degree;
+    }
+    return check_degree(call, OB_DISK, fit->top_degree, "terms");
+}
+
+static bool read_solver_options(api_call *call, data_fit *fit) {
+    ob_domain domain = fit->region.domain;
+    ob_data_options *options = &fit->options;
+    *options = (ob_data_options){.degree = OB_AUTO,
+                                 .ridge = option_number(&call->options, OPT_RIDGE, 0),
+                                 .max_work = call->limits->max_work};
+    if (option_given(&call->options, OPT_TERM_COUNT)) {
+        return read_terms(call, fit);
+    }
+    if (!options_refuse(&call->options, OPTION(ORDERING), "without `terms`", &call->failure) ||
+        !read_degree(call, OPT_DEGREE, domain, &options->degree)) {
+        return false;
+    }
+    if (options->degree != OB_AUTO) {
+        fit->top_degree = options->degree;
+        return check_unknowns(call, ob_basis_size(domain, options->degree), "degree");
+    }
+    while (fit->top_degree < degree_limit(call, domain) &&
+           ob_basis_size(domain, fit->top_degree + 1) <= call->limits->max_unknowns) {
+        fit->top_degree++;
+    }
+    options->max_unknowns = ob_basis_size(domain, fit->top_degree);
+    return true;
+}
+
+static void digest_fit(api_call *call, const data_fit *fit) {
+    request_digest *digest = &call->digest;
+    const ob_data *data = &fit->data;
+    digest_region(digest, &fit->region);
+    if (fit->region_inferred) {
+        digest_text(digest, "inferred",
+                    option_given(&call->options, OPT_CENTER) ? "radius" : "center and radius");
+    }
+    digest_numbers(digest, "points", data->points, data->count * data->domain);
+    digest_numbers(digest, "values", data->values, data->count);
+    digest_numbers(digest, "weights", data->weights, data->count);
+    if (!data->points) {
+        digest_number(digest, "columns", (double)data->shape[0]);
+        digest_number(digest, "rows", (double)data->shape[1]);
+        digest_number(digest, "spacing", data->spacing);
+        digest_number(digest, "flip_y", data->flip_y);
+    }
+    digest_number(digest, "degree", fit->options.degree);
+    digest_number(digest, "ridge", fit->options.ridge);
+    if (fit->options.terms > 0) {
+        digest_number(digest, "terms", (double)fit->options.terms);
+        digest_text(digest, "ordering",
+                    option_choice_name(OPT_ORDERING, (int)fit->options.ordering));
+    }
+}
+
+static bool infer_region(api_call *call, data_fit *fit) {
+    bool centered = option_given(&call->options, OPT_CENTER);
+    const double *center = centered ? call->options.values[OPT_CENTER].numbers : NULL;
+    ob_status status = ob_enclose_data(call->core, &fit->data, center, &fit->region, &call->error);
+    if (!call_check(call, status, NULL)) {
+        return false;
+    }
+    call_warn(call,
+              "No `radius` was given, so the region is the smallest %s%s that holds the data, of "
+              "radius %.6g. Coefficients depend on the region: to compare fits, give `radius`%s.",
+              fit->region.domain == OB_DISK ? "circle" : "sphere",
+              centered ? " around `center`" : "", fit->region.radius[0],
+              centered ? "" : " and `center`");
+    return true;
+}
+
+static void report_fit(byte_buffer *out, const data_fit *fit) {
+    const ob_data_report *report = &fit->report;
+    json_put_count(out, "points_used", report->points_used);
+    json_put_count(out, "points_missing", report->points_missing);
+    json_put_count(out, "points_outside", report->points_outside);
+    json_put_number(out, "rms_residual", report->rms_residual);
+    json_put_number(out, "max_residual", report->max_residual);
+    json_put_count(out, "unknowns", report->unknowns);
+    json_put_count(out, "rank", report->rank);
+    json_put_number(out, "condition", report->condition);
+    if (!isnan(report->cross_validation_error)) {
+        json_put_number(out, "cross_validation_error", report->cross_validation_error);
+    }
+    if (fit->options.ridge > 0) {
+        json_put_number(out, "ridge", fit->options.ridge);
+    }
+    if (fit->options.terms > 0) {
+        json_put_count(out, "terms", fit->options.terms);
+        json_put_string(out, "ordering",
+                        option_choice_name(OPT_ORDERING, (int)fit->options.ordering));
+    }
+}
+
+static void warn_about_fit(api_call *call, const data_fit *fit) {
+    const ob_data_report *report = &fit->report;
+    const char *size = fit->options.terms > 0 ? "terms" : "degree";
+    if (report->points_outside > 0) {
+        call_warn(call,
+                  "%zu of the points lay outside the region and %s left out. If that is not what "
+                  "you meant, check the region and the units.",
+                  report->points_outside, report->points_outside == 1 ? "was" : "were");
+    }
+    if (report->rank < report->unknowns) {
+        call_warn(call,
+                  "The fit is ill-conditioned: the points determine only %zu of its %zu unknowns "
+                  "(see `rank`), so this is the flattest of many equally good fits. Lower `%s`, "
+                  "or measure at more radii and angles.",
+                  report->rank, report->unknowns, size);
+    } else if (report->ill_conditioned) {
+        call_warn(call,
+                  "The fit is ill-conditioned (condition %.2g): the points cover the region too "
+                  "unevenly, so noise is amplified in the coefficients and away from the points. "
+                  "Lower `%s`, add a `ridge`, or fit a region that the points fill.",
+                  report->condition, size);
+    }
+    if (report->overshoots) {
+        call_warn(call,
+                  "The fit overshoots away from the points: it spans %.4g to %.4g, and the data "
+                  "only %.4g to %.4g. Trust it only near them, lower `%s`, or add a `ridge`.",
+                  report->fit_low, report->fit_high, report->data_low, report->data_high, size);
+    }
+    if (report->degree_capped) {
+        call_warn(call,
+                  "The fit was still improving at degree %d, where the search stopped. Give a "
+                  "higher `degree` to follow finer detail.",
+                  ob_model_degree(call->draft->polynomial));
+    }
+}
+
+bool fit_measurements(api_call *call) {
+    data_fit fit = {.region_inferred = !(call->options.given & (OPTION(RADIUS) | OPTION(MAP)))};
+    if (!read_samples(call, &fit.data) || !read_region(call, fit.data.domain, &fit.region) ||
+        !read_solver_options(call, &fit)) {
+        return false;
+    }
+    digest_fit(call, &fit);
+    demand wanted = {.core = ob_cost_fit_data(&fit.region, &fit.data, &fit.options),
+                     .open_ended = true,
+                     .remedy = "Give a lower `degree`, or send fewer points"};
+    if (!draft_begin(call, fit.data.points ? "points" : "raster") ||
+        !draft_admit(call, wanted, fit.region.domain, fit.top_degree) ||
+        (fit.region_inferred && !infer_region(call, &fit))) {
+        return false;
+    }
+    ob_status status = ob_fit_data(call->core, &fit.region, &fit.data, &fit.options,
+                                   &call->draft->polynomial, &fit.report, &call->error);
+    if (!call_check(call, status, NULL)) {
+        return false;
+    }
+    report_fit(&call->fit, &fit);
+    warn_about_fit(call, &fit);
+    return draft_publish(call);
+}
