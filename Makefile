@@ -12,7 +12,7 @@ JOBS ?= $(shell nproc 2>/dev/null || echo 2)
 SUBMAKE_FLAGS = --no-print-directory $(if $(findstring -j,$(MAKEFLAGS)),,-j$(JOBS))
 
 CORE_PACKAGES := openblas lapacke
-DAEMON_PACKAGES := libmicrohttpd libcjson sqlite3 libpq libpng zlib libxxhash
+DAEMON_PACKAGES := libmicrohttpd libcjson sqlite3 libpq libpng zlib libxxhash gnutls
 package_flags = $(shell pkg-config $(1) $(2) 2>/dev/null)
 package_includes = $(patsubst -I%,-isystem %,$(call package_flags,--cflags,$(1)))
 CORE_LIBS := $(call package_flags,--libs,$(CORE_PACKAGES)) -lm -pthread

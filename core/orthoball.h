@@ -281,7 +281,8 @@ ob_status ob_fit_function(const ob_context *context, const ob_region *region, ob
                           const ob_fit_options *options, ob_model **model, ob_fit_report *report,
                           ob_error *error);
 
-/* ob_project, as a model. `rms_residual`, unless NULL, is weighted by the unit region's rule. */
+/* ob_project, as a model. Unless `rms_residual` is NULL, it also measures the residuals, weighted
+   by the unit region's rule; and where they are tiny it fits them too, to take out rounding. */
 ob_status ob_fit_node_values(const ob_context *context, const ob_region *region, int degree,
                              int order, ob_rule rule, const double *values, ob_model **model,
                              double *rms_residual);

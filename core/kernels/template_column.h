@@ -1,0 +1,78 @@
+/* Part of template.h: the vector type, and Clenshaw's sum down one column. */
+#ifndef CORE_KERNELS_TEMPLATE_COLUMN_H
+#define CORE_KERNELS_TEMPLATE_COLUMN_H
+
+#include "core/kernels/kernels.h"
+
+typedef double vector __attribute__((vector_size(LANES * sizeof(double))));
+
+#define INLINE static inline __attribute__((always_inline))
+
+/* A fully unrolled loop. */
+#define EACH(index, count)                                                                         \
+    _Pragma("GCC unroll 8") for (size_t index = 0, index##_end = (count); (index) < index##_end;   \
+                                 (index)++)
+
+INLINE vector splat(double number) {
+    return number - (vector){0};
+}
+
+/* Clenshaw's b_m and b_{m+1}, and their derivatives by X = 2x. */
+typedef struct column_state {
+    vector sum, previous, slope, previous_slope;
+} column_state;
+
+/* The first one, two or three terms, which leave an even number to go. While the partial sums
+   are still constants, these take far fewer operations than full steps. */
+INLINE size_t start_column(const double *column, size_t length, const vector *x, size_t vectors,
+                           column_state *state) {
+    vector top = splat(column[0]);
+    if (length == 1) {
+        EACH(v, vectors) {
+            state[v] = (column_state){.sum = top};
+        }
+        return 1;
+    }
+    EACH(v, vectors) {
+        state[v] = (column_state){.sum = column[2] + x[v] * top, .previous = top, .slope = top};
+    }
+    if (length % 2 == 0) {
+        return 2;
+    }
+    double third = column[4] - column[5] * column[0];
+    EACH(v, vectors) {
+        vector second = state[v].sum;
+        state[v] = (column_state){third + x[v] * second, second, second + x[v] * top, top};
+    }
+    return 3;
+}
+
+/* b_m = (c_m - beta_{m+1} b_{m+2}) + X b_{m+1}. Only the last multiply-add waits for the step
+   before. */
+INLINE void step_column(const double *pair, vector x, column_state *state) {
+    double beta = pair[1];
+    *state = (column_state){
+        .sum = (pair[0] - beta * state->previous) + x * state->sum,
+        .previous = state->sum,
+        .slope = (state->sum - beta * state->previous_slope) + x * state->slope,
+        .previous_slope = state->slope,
+    };
+}
+
+/* Where the caller ignores the slopes, the compiler drops their arithmetic. */
+INLINE void sum_column(const double *column, size_t length, const vector *x, size_t vectors,
+                       column_state *state) {
+    const double *end = column + 2 * length;
+    column += 2 * start_column(column, length, x, vectors, state);
+    /* Two steps a turn bring each register back to its role, so nothing is copied. */
+    for (; column < end; column += 4) {
+        EACH(v, vectors) {
+            step_column(column, x[v], &state[v]);
+        }
+        EACH(v, vectors) {
+            step_column(column + 2, x[v], &state[v]);
+        }
+    }
+}
+
+#endif

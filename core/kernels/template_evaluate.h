@@ -1,0 +1,189 @@
+/* Part of template.h: evaluation at scattered points, by nested Clenshaw sums. The sums down
+   the columns (x) are the terms of a sum in y; on the ball those are the terms of one in z. */
+#ifndef CORE_KERNELS_TEMPLATE_EVALUATE_H
+#define CORE_KERNELS_TEMPLATE_EVALUATE_H
+
+#include "core/kernels/template_column.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { MAX_BLOCK = VALUE_VECTORS * LANES };
+
+/* The points in flight, in unit coordinates. */
+typedef struct point_block {
+    vector doubled[3][VALUE_VECTORS];
+    vector room[3][VALUE_VECTORS];
+    vector square[VALUE_VECTORS]; /* |u|^2 */
+} point_block;
+
+/* A value and its derivatives by the doubled coordinates. */
+typedef struct jet {
+    vector value, slope[3];
+} jet;
+
+/* Clenshaw's b_m and b_{m+1} along y or z. */
+typedef struct axis_state {
+    jet sum, previous;
+} axis_state;
+
+/* b_m = (term - beta s^2 b_{m+2}) + T b_{m+1}. The term depends on earlier axes only, and so
+   does s^2, whose derivative by each of their T is -T/2. */
+INLINE void step_axis(const point_block *block, size_t v, size_t axis, double beta, const jet *term,
+                      axis_state *state) {
+    vector t = block->doubled[axis][v];
+    vector trailing = beta * block->room[axis][v];
+    vector through_room = (beta / 2) * state->previous.value;
+    jet next = {.value = (term->value - trailing * state->previous.value) + t * state->sum.value};
+    EACH(by, axis + 1) {
+        vector source =
+            by == axis ? state->sum.value : term->slope[by] + block->doubled[by][v] * through_room;
+        next.slope[by] = (source - trailing * state->previous.slope[by]) + t * state->sum.slope[by];
+    }
+    *state = (axis_state){next, state->sum};
+}
+
+/* Sums the columns of one degree in z, whose lengths run from 1 to `columns`. */
+INLINE const double *sum_along_y(const double *stream, const double *betas, size_t columns,
+                                 const point_block *block, size_t vectors, axis_state *along_y) {
+    EACH(v, vectors) {
+        along_y[v] = (axis_state){.sum.value = splat(stream[0])};
+    }
+    stream += 2;
+    for (size_t length = 2; length <= columns; stream += 2 * length++) {
+        column_state along_x[VALUE_VECTORS];
+        sum_column(stream, length, block->doubled[0], vectors, along_x);
+        double beta = betas[columns - length + 1];
+        EACH(v, vectors) {
+            jet term = {along_x[v].sum, {along_x[v].slope}};
+            step_axis(block, v, 1, beta, &term, &along_y[v]);
+        }
+    }
+    return stream;
+}
+
+INLINE void sum_series(const obi_series *series, size_t dimension, const point_block *block,
+                       size_t vectors, axis_state *total) {
+    const obi_family *axes = series->families.axes;
+    size_t degree = series->families.degree;
+    if (dimension == OB_DISK) {
+        sum_along_y(series->stream, axes[1].betas, degree + 1, block, vectors, total);
+        return;
+    }
+    EACH(v, vectors) {
+        total[v] = (axis_state){0};
+    }
+    const double *stream = series->stream;
+    for (size_t in_z = degree + 1; in_z-- > 0;) {
+        axis_state along_y[VALUE_VECTORS];
+        stream = sum_along_y(stream, obi_betas(&axes[1], in_z), degree - in_z + 1, block, vectors,
+                             along_y);
+        EACH(v, vectors) {
+            step_axis(block, v, 2, axes[2].betas[in_z + 1], &along_y[v].sum, &total[v]);
+        }
+    }
+}
+
+INLINE void load_block(const obi_frame *frame, size_t dimension, const double *restrict points,
+                       size_t vectors, point_block *restrict block) {
+    _Alignas(vector) double coordinates[3][MAX_BLOCK];
+    for (size_t i = 0; i < vectors * LANES; i++) {
+        EACH(axis, dimension) {
+            coordinates[axis][i] = points[i * dimension + axis];
+        }
+    }
+    EACH(v, vectors) {
+        vector square = {0};
+        vector room = {0};
+        EACH(axis, dimension) {
+            vector unit =
+                (((vector *)coordinates[axis])[v] - frame->center[axis]) / frame->radius[axis];
+            block->doubled[axis][v] = unit + unit;
+            block->room[axis][v] = room;
+            room = axis == 0 ? (1 - unit) * (1 + unit) : room - unit * unit;
+            square += unit * unit;
+        }
+        block->square[v] = square;
+    }
+}
+
+/* Evaluates a full block, and returns how many of its first `counted` points are outside. */
+INLINE size_t evaluate_block(const obi_series *series, const obi_frame *frame, size_t dimension,
+                             bool with_gradient, const double *points, size_t counted,
+                             double *restrict values, double *restrict gradients) {
+    size_t vectors = with_gradient ? GRADIENT_VECTORS : VALUE_VECTORS;
+    point_block block;
+    axis_state total[VALUE_VECTORS];
+    load_block(frame, dimension, points, vectors, &block);
+    sum_series(series, dimension, &block, vectors, total);
+
+    _Alignas(vector) double sums[4][MAX_BLOCK];
+    _Alignas(vector) double squares[MAX_BLOCK];
+    EACH(v, vectors) {
+        ((vector *)squares)[v] = block.square[v];
+        ((vector *)sums[0])[v] = total[v].sum.value;
+        EACH(axis, with_gradient ? dimension : 0) {
+            ((vector *)sums[axis + 1])[v] = total[v].sum.slope[axis] * (2 / frame->radius[axis]);
+        }
+    }
+    double scale = series->scale;
+    double inside_limit = frame->inside_limit;
+    double answer_limit = frame->extrapolate ? INFINITY : inside_limit;
+    size_t inside = 0;
+    for (size_t i = 0; i < vectors * LANES; i++) {
+        double factor = squares[i] <= answer_limit ? scale : NAN;
+        inside += (size_t)((squares[i] <= inside_limit) & (i < counted));
+        values[i] = sums[0][i] * factor;
+        EACH(axis, with_gradient ? dimension : 0) {
+            gradients[i * dimension + axis] = sums[axis + 1][i] * factor;
+        }
+    }
+    return counted - inside;
+}
+
+/* A last, short block goes through the same code as the rest, by way of padded copies, so a
+   point's value does not depend on its place in the batch. */
+INLINE size_t evaluate_blocks(const obi_series *series, const obi_frame *frame, size_t dimension,
+                              bool with_gradient, const double *points, size_t count,
+                              double *values, double *gradients) {
+    size_t block = (size_t)(with_gradient ? GRADIENT_VECTORS : VALUE_VECTORS) * LANES;
+    double spare_points[3 * MAX_BLOCK];
+    double spare_values[MAX_BLOCK];
+    double spare_gradients[3 * MAX_BLOCK];
+    size_t outside = 0;
+    for (size_t first = 0; first < count; first += block) {
+        size_t counted = obi_min(block, count - first);
+        size_t row_bytes = dimension * sizeof(double);
+        bool full = counted == block;
+        const double *in = points + first * dimension;
+        double *slopes = with_gradient ? gradients + first * dimension : NULL;
+        if (!full) {
+            memset(spare_points, 0, block * row_bytes);
+            in = memcpy(spare_points, in, counted * row_bytes);
+        }
+        outside +=
+            evaluate_block(series, frame, dimension, with_gradient, in, counted,
+                           full ? values + first : spare_values, full ? slopes : spare_gradients);
+        if (!full) {
+            memcpy(values + first, spare_values, counted * sizeof(double));
+        }
+        if (!full && with_gradient) {
+            memcpy(slopes, spare_gradients, counted * row_bytes);
+        }
+    }
+    return outside;
+}
+
+/* Each call below is compiled for its own constants. */
+static size_t evaluate(const obi_series *series, const obi_frame *frame, const double *points,
+                       size_t count, double *values, double *gradients) {
+    bool disk = series->families.domain == OB_DISK;
+    if (gradients) {
+        return disk ? evaluate_blocks(series, frame, 2, true, points, count, values, gradients)
+                    : evaluate_blocks(series, frame, 3, true, points, count, values, gradients);
+    }
+    return disk ? evaluate_blocks(series, frame, 2, false, points, count, values, NULL)
+                : evaluate_blocks(series, frame, 3, false, points, count, values, NULL);
+}
+
+#endif

@@ -1,0 +1,42 @@
+/* The one-dimensional rules whose products are the quadrature rules. */
+#ifndef CORE_RULES_NODES_H
+#define CORE_RULES_NODES_H
+
+#include "core/product_grid.h"
+#include "core/support.h"
+
+/* Kept in extended precision: errors in the nodes grow with the square of the degree. */
+typedef struct obi_axis_rule {
+    size_t count;
+    long double *exact_nodes, *weights;
+    double *nodes;
+} obi_axis_rule;
+
+/*
+ * The first axis varies fastest.
+ *   gauss        x, then s and t as in a collapsed product grid; all rising and symmetric
+ *   polar disk   radius, then angle
+ *   polar ball   radius, then the cosine of the polar angle, then the azimuth
+ * A radius's weight includes the Jacobian. An angle starts at 0 and goes once around.
+ */
+typedef struct obi_nodes {
+    ob_domain domain;
+    ob_rule rule;
+    obi_axis_rule axes[3];
+    double *cosines, *sines; /* of the polar rules' angles */
+} obi_nodes;
+
+bool obi_valid_rule(ob_domain domain, int order, ob_rule rule);
+
+ob_status obi_nodes_create(ob_domain domain, size_t order, ob_rule rule, obi_nodes *nodes);
+void obi_nodes_destroy(obi_nodes *nodes);
+size_t obi_nodes_bytes(const obi_nodes *nodes);
+
+/* The nodes of a gauss rule, as a grid that borrows from `nodes`. */
+obi_product_grid obi_nodes_grid(const obi_nodes *nodes);
+
+/* Write `count` unit points or weights, from node number `first` on. */
+void obi_nodes_points(const obi_nodes *nodes, size_t first, size_t count, double *points);
+void obi_nodes_weights(const obi_nodes *nodes, size_t first, size_t count, double *weights);
+
+#endif
