@@ -1,7 +1,7 @@
 /* Records in PostgreSQL, which replicas share. A statement whose connection breaks is sent once
    more on a new one, so each is written to be harmless if it runs twice. */
 #include "server/store/backend.h"
-#include "server/store/pool.h"
+#include "server/store/connections.h"
 #include "server/store/postgres_link.h"
 
 #include <endian.h>
@@ -51,7 +51,7 @@ static postgres_reply run(backend *self, bool writing, const postgres_query *que
     connection_pool *pool = writing && postgres->writers ? postgres->writers : postgres->readers;
     postgres_reply reply = {.status = STORE_UNAVAILABLE};
     void *borrowed;
-    if (!pool_borrow(pool, postgres->address.timeout_seconds, &borrowed)) {
+    if (!connections_borrow(pool, postgres->address.timeout_seconds, &borrowed)) {
         store_fail(fault, reply.status,
                    "No connection to PostgreSQL came free in %d s. Check the server's load, or "
                    "raise --store-connections.",
@@ -69,7 +69,7 @@ static postgres_reply run(backend *self, bool writing, const postgres_query *que
             reply = postgres_run(&connection, &postgres->address, query, fault);
         }
     }
-    pool_return(pool, connection);
+    connections_return(pool, connection);
     reply.lost = lost;
     return reply;
 }
@@ -157,8 +157,8 @@ static void disconnect(void *connection) {
 
 static void postgres_close(backend *self) {
     postgres_backend *postgres = (postgres_backend *)self;
-    pool_destroy(postgres->readers, disconnect);
-    pool_destroy(postgres->writers, disconnect);
+    connections_destroy(postgres->readers, disconnect);
+    connections_destroy(postgres->writers, disconnect);
     free(postgres->address.url);
     free(postgres);
 }
@@ -200,8 +200,8 @@ backend *postgres_backend_open(const char *url, size_t connections, store_fault 
                                             .remove = postgres_remove,
                                             .scan = postgres_scan,
                                             .close = postgres_close},
-                                   .readers = pool_create(connections - writers),
-                                   .writers = writers > 0 ? pool_create(writers) : NULL};
+                                   .readers = connections_create(connections - writers),
+                                   .writers = writers > 0 ? connections_create(writers) : NULL};
     if (!postgres->readers || (writers > 0 && !postgres->writers)) {
         store_fail_no_memory(fault);
     } else if (postgres_parse_address(url, &postgres->address, fault) &&

@@ -1,7 +1,7 @@
 /* Records in a SQLite file. One connection writes; with the write-ahead log, the others read
    without waiting for it. */
 #include "server/store/backend.h"
-#include "server/store/pool.h"
+#include "server/store/connections.h"
 #include "server/store/sqlite_file.h"
 
 #include <errno.h>
@@ -125,7 +125,7 @@ static session begin_session(backend *self, bool writing, store_fault *fault) {
     connection_pool *pool = writing ? sqlite->writer : sqlite->readers;
     session work = {.owner = sqlite, .fault = fault};
     void *database;
-    if (!pool_borrow(pool, POOL_WAIT_SECONDS, &database)) {
+    if (!connections_borrow(pool, POOL_WAIT_SECONDS, &database)) {
         work.status = store_fail(fault, STORE_UNAVAILABLE,
                                  "The database %s stayed busy for %d s. Move --store to a faster "
                                  "disk, or to PostgreSQL.",
@@ -152,7 +152,7 @@ static void roll_back(session *work) {
 static store_status end_session(session *work) {
     roll_back(work);
     if (work->pool) {
-        pool_return(work->pool, work->database);
+        connections_return(work->pool, work->database);
     }
     return work->status;
 }
@@ -257,8 +257,8 @@ static store_status sqlite_scan(backend *self, int64_t before, size_t count, hea
 
 static void sqlite_close(backend *self) {
     sqlite_backend *sqlite = (sqlite_backend *)self;
-    pool_destroy(sqlite->readers, disconnect);
-    pool_destroy(sqlite->writer, disconnect);
+    connections_destroy(sqlite->readers, disconnect);
+    connections_destroy(sqlite->writer, disconnect);
     sqlite_file_release(&sqlite->file);
     free(sqlite);
 }
@@ -307,8 +307,8 @@ backend *sqlite_backend_open(const char *path, store_fault *fault) {
                                         .scan = sqlite_scan,
                                         .close = sqlite_close},
                                .file.descriptor = -1,
-                               .readers = pool_create(READERS),
-                               .writer = pool_create(1)};
+                               .readers = connections_create(READERS),
+                               .writer = connections_create(1)};
     if (!sqlite->readers || !sqlite->writer) {
         store_fail_no_memory(fault);
     } else if (sqlite_file_claim(&sqlite->file, path, fault) && prepare_database(sqlite, fault)) {

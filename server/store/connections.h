@@ -1,6 +1,6 @@
 /* A fixed number of places for database connections, which borrowers open as they need them. */
-#ifndef SERVER_STORE_POOL_H
-#define SERVER_STORE_POOL_H
+#ifndef SERVER_STORE_CONNECTIONS_H
+#define SERVER_STORE_CONNECTIONS_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -8,16 +8,16 @@
 typedef struct connection_pool connection_pool;
 
 /* NULL if memory is short. */
-connection_pool *pool_create(size_t size);
+connection_pool *connections_create(size_t size);
 
 /* Borrows a place, and gives its connection: NULL if it has none. False if no place came free
    in time. */
-bool pool_borrow(connection_pool *pool, int timeout_seconds, void **connection);
+bool connections_borrow(connection_pool *pool, int timeout_seconds, void **connection);
 
 /* Gives the place back, with the connection to keep in it, or NULL. */
-void pool_return(connection_pool *pool, void *connection);
+void connections_return(connection_pool *pool, void *connection);
 
 /* Every place must have been returned. Takes NULL. */
-void pool_destroy(connection_pool *pool, void (*disconnect)(void *connection));
+void connections_destroy(connection_pool *pool, void (*disconnect)(void *connection));
 
 #endif

@@ -1,4 +1,4 @@
-#include "server/store/pool.h"
+#include "server/store/connections.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -11,7 +11,7 @@ struct connection_pool {
     void *idle[]; /* a stack, so that a quiet server keeps using one connection */
 };
 
-connection_pool *pool_create(size_t size) {
+connection_pool *connections_create(size_t size) {
     connection_pool *pool = malloc(sizeof *pool + size * sizeof(void *));
     if (pool) {
         *pool = (connection_pool){.lock = PTHREAD_MUTEX_INITIALIZER,
@@ -21,7 +21,7 @@ connection_pool *pool_create(size_t size) {
     return pool;
 }
 
-bool pool_borrow(connection_pool *pool, int timeout_seconds, void **connection) {
+bool connections_borrow(connection_pool *pool, int timeout_seconds, void **connection) {
     struct timespec deadline;
     clock_gettime(CLOCK_MONOTONIC, &deadline);
     deadline.tv_sec += timeout_seconds;
@@ -40,7 +40,7 @@ bool pool_borrow(connection_pool *pool, int timeout_seconds, void **connection) 
     return borrowed;
 }
 
-void pool_return(connection_pool *pool, void *connection) {
+void connections_return(connection_pool *pool, void *connection) {
     pthread_mutex_lock(&pool->lock);
     pool->free_places++;
     if (connection) {
@@ -50,7 +50,7 @@ void pool_return(connection_pool *pool, void *connection) {
     pthread_mutex_unlock(&pool->lock);
 }
 
-void pool_destroy(connection_pool *pool, void (*disconnect)(void *connection)) {
+void connections_destroy(connection_pool *pool, void (*disconnect)(void *connection)) {
     if (!pool) {
         return;
     }
