@@ -1,12 +1,13 @@
 #include "core/region.h"
 
+#include "core/map/map.h"
 #include "core/support.h"
 
 #include <float.h>
 #include <math.h>
 
 /* Per coordinate: a multiplication or a division, and the traffic to memory. */
-enum { AFFINE_WORK = 20 };
+enum { AFFINE_WORK = 20, JACOBIAN_WORK = 100 };
 
 ob_region ob_unit_region(ob_domain domain) {
     return (ob_region){.domain = domain, .radius = {1, 1, 1}};
@@ -16,6 +17,11 @@ static ob_status check_axis(const ob_region *region, size_t axis, ob_error *erro
     double center = region->center[axis];
     double radius = region->radius[axis];
     char name = "xyz"[axis];
+    if (region->map && (center != 0 || radius != 1)) {
+        return obi_fail(error, OB_INVALID,
+                        "A map sets the region's place and size; leave out the center and the "
+                        "radius, and write them into its formulas.");
+    }
     if (!isfinite(center)) {
         return obi_fail(error, OB_INVALID, "The center's %c is %g; give a finite number.", name,
                         center);
@@ -37,6 +43,11 @@ ob_status ob_region_check(const ob_region *region, ob_error *error) {
     if (region->domain != OB_DISK && region->domain != OB_BALL) {
         return obi_fail(error, OB_INVALID, "The domain must be the disk or the ball.");
     }
+    if (region->map && region->map->domain != region->domain) {
+        return obi_fail(error, OB_INVALID,
+                        "The map has %u formulas, but the domain has %u coordinates.",
+                        region->map->domain, region->domain);
+    }
     ob_status status = OB_OK;
     for (size_t axis = 0; axis < region->domain && status == OB_OK; axis++) {
         status = check_axis(region, axis, error);
@@ -45,14 +56,22 @@ ob_status ob_region_check(const ob_region *region, ob_error *error) {
 }
 
 void ob_region_bounds(const ob_region *region, double *low, double *high) {
+    const ob_map *map = region->map;
     for (size_t axis = 0; axis < region->domain; axis++) {
-        low[axis] = region->center[axis] - region->radius[axis];
-        high[axis] = region->center[axis] + region->radius[axis];
+        low[axis] = map ? map->low[axis] : region->center[axis] - region->radius[axis];
+        high[axis] = map ? map->high[axis] : region->center[axis] + region->radius[axis];
     }
 }
 
 ob_status obi_region_from_unit(const ob_region *region, const double *unit, size_t count,
                                double *points, double *volumes) {
+    if (region->map) {
+        ob_status status = obi_map_evaluate(region->map, unit, count, points, volumes, NULL);
+        for (size_t i = 0; volumes && i < count && status == OB_OK; i++) {
+            volumes[i] = fabs(volumes[i]);
+        }
+        return status;
+    }
     size_t dimension = region->domain;
     double volume = 1;
     for (size_t axis = 0; axis < dimension; axis++) {
@@ -71,6 +90,12 @@ ob_status obi_region_from_unit(const ob_region *region, const double *unit, size
 
 ob_status obi_region_to_unit(const ob_region *region, const double *points, size_t count,
                              double *unit, double *inverse_jacobians) {
+    if (region->map) {
+        ob_status status = obi_map_invert(region->map, points, count, unit);
+        return status == OB_OK && inverse_jacobians
+                   ? obi_map_evaluate(region->map, unit, count, NULL, NULL, inverse_jacobians)
+                   : status;
+    }
     size_t dimension = region->domain;
     size_t entries = dimension * dimension;
     double inverse[9] = {0};
@@ -91,6 +116,9 @@ ob_status obi_region_to_unit(const ob_region *region, const double *points, size
 }
 
 double obi_region_inside_limit(const ob_region *region) {
+    if (region->map) {
+        return obi_map_inside_limit(region->map);
+    }
     double offset = 0;
     for (size_t axis = 0; axis < region->domain; axis++) {
         offset = fmax(offset, fabs(region->center[axis]) / region->radius[axis]);
@@ -99,9 +127,11 @@ double obi_region_inside_limit(const ob_region *region) {
 }
 
 double obi_region_from_unit_work(const ob_region *region) {
-    return (double)AFFINE_WORK * region->domain;
+    return region->map
+               ? obi_program_work(region->map->linear) + (double)JACOBIAN_WORK * region->domain
+               : (double)AFFINE_WORK * region->domain;
 }
 
 double obi_region_to_unit_work(const ob_region *region) {
-    return (double)AFFINE_WORK * region->domain;
+    return region->map ? obi_map_invert_work(region->map) : (double)AFFINE_WORK * region->domain;
 }

@@ -17,3 +17,11 @@ void evaluate_formula(const char *text, const ob_region *region, const double *p
     ck_assert_int_eq(function.evaluate(function.user, points, count, values), OB_OK);
     ob_formula_destroy(formula);
 }
+
+ob_region mapped_region(const char *const formulas[3]) {
+    ob_region region = ob_unit_region(formulas[2] ? OB_BALL : OB_DISK);
+    ob_error error = {0};
+    ob_status status = ob_map_create(region.domain, formulas, &region.map, &error);
+    ck_assert_msg(status == OB_OK, "%s: %s", formulas[0], error.message);
+    return region;
+}

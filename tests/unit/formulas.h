@@ -10,4 +10,7 @@ ob_formula *compile_formula(const char *text, const ob_region *region);
 void evaluate_formula(const char *text, const ob_region *region, const double *points, size_t count,
                       double *values);
 
+/* A ball if there is a third formula, and otherwise a disk. Release the region's map. */
+ob_region mapped_region(const char *const formulas[3]);
+
 #endif

@@ -1,0 +1,65 @@
+/* Maps of the unit region: evaluating, inverting and checking them. */
+#ifndef CORE_MAP_MAP_H
+#define CORE_MAP_MAP_H
+
+#include "core/formula/program.h"
+
+#include <stdatomic.h>
+
+/* A cube of unit coordinates, with the map's linear part at a point of the region in or by it. */
+typedef struct obi_cell {
+    double center[3], half_width;
+    double unit[3], image[3], inverse[9];
+    double reach;           /* the linear part inverts the cube's image to this near `unit` */
+    double low[3], high[3]; /* a box around the cube's image */
+    size_t first_child, child_count;
+} obi_cell;
+
+struct ob_map {
+    atomic_size_t references;
+    ob_domain domain;
+    char *formulas[3];
+    obi_program *image;     /* of order 0, as obi_map_compile has it */
+    obi_program *linear;    /* of order 1 */
+    double low[3], high[3]; /* the bounding box */
+    double rounding;        /* how far rounding may move an inverted point */
+    obi_cell *cells;        /* a tree, root first, on whose leaves the map is nearly linear */
+    size_t cell_count;
+};
+
+/* The program gives x[a]; from order 1, then dx[a]/du[b]; at order 2, then d2x[a]/du[b]du[c]. */
+ob_status obi_map_compile(ob_domain domain, const char *const *formulas, int order,
+                          obi_program **program, ob_error *error);
+
+/* The number of results per point of such a program. */
+size_t obi_map_results(ob_domain domain, int order);
+
+/* Returns the determinant. The inverse of a singular matrix is not finite. */
+double obi_invert_matrix(ob_domain domain, const double *matrix, double *inverse);
+
+/* Each output may be NULL, and `points` may be `unit`. */
+ob_status obi_map_evaluate(const ob_map *map, const double *unit, size_t count, double *points,
+                           double *determinants, double *inverse_jacobians);
+
+/* Sets the cells and the rounding. The Jacobian must not vanish. */
+ob_status obi_map_build_cells(ob_map *map);
+
+/* Where the cell's linear part puts the preimage of `point`. Returns its distance from `unit`. */
+double obi_cell_guess(ob_domain domain, const obi_cell *cell, const double *point, double *guess);
+
+/* Prefers a preimage inside the unit region, and gives NaN if it finds none at all. `unit` may be
+   `points`. */
+ob_status obi_map_invert(const ob_map *map, const double *points, size_t count, double *unit);
+
+/* Looks through the whole unit region for a preimage of `point` other than `known`. Leaves
+   `other` as it is if there is none. */
+ob_status obi_map_find_other(const ob_map *map, const double *point, const double *known,
+                             double *other);
+
+double obi_map_inside_limit(const ob_map *map);
+double obi_map_invert_work(const ob_map *map);
+
+/* Checks that the compiled map is one-to-one, and fills in the rest of it. */
+ob_status obi_map_survey(ob_map *map, ob_error *error);
+
+#endif

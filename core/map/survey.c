@@ -1,0 +1,170 @@
+/* Checks a new map. One whose Jacobian keeps its sign is one-to-one if no boundary point shares
+   its image with another point, so the Jacobian is searched first and the boundary after it. */
+#include "core/analysis/extremes.h"
+#include "core/map/map.h"
+#include "core/map/vectors.h"
+#include "core/support.h"
+
+#include <stdlib.h>
+
+/* A Jacobian that falls to this part of its largest counts as vanishing. */
+static const double FLAT = 1e-10;
+
+/* In unit coordinates: an inverse that misses by more than this has found some other point. */
+static const double MAX_ROUND_TRIP = 1e-6;
+
+typedef struct map_axis {
+    const ob_map *map;
+    size_t axis;
+} map_axis;
+
+static const char *unit_names(const ob_map *map) {
+    return map->domain == OB_DISK ? "(u, v)" : "(u, v, w)";
+}
+
+static ob_status evaluate_jacobian(const void *map, const double *unit, size_t count,
+                                   double *values) {
+    return obi_map_evaluate(map, unit, count, NULL, values, NULL);
+}
+
+static ob_status evaluate_axis(const void *user, const double *unit, size_t count, double *values) {
+    const map_axis *chosen = user;
+    double points[3 * OBI_FIELD_BLOCK];
+    ob_status status = obi_map_evaluate(chosen->map, unit, count, points, NULL, NULL);
+    for (size_t i = 0; i < count && status == OB_OK; i++) {
+        values[i] = points[i * chosen->map->domain + chosen->axis];
+    }
+    return status;
+}
+
+static ob_status refuse_not_smooth(const ob_map *map, const double *unit, ob_error *error) {
+    return obi_fail(error, OB_BAD_MAP,
+                    "The map or its Jacobian is not finite at %s = %s. Give a map that is smooth "
+                    "on the whole unit region, boundary included.",
+                    unit_names(map), obi_describe_point(map->domain, unit).text);
+}
+
+static ob_status find_range(const ob_map *map, ob_function function, ob_extremum *min,
+                            ob_extremum *max, ob_error *error) {
+    obi_field field = {map->domain, function, NULL};
+    obi_search_size size = {.resolution = map->domain == OB_DISK ? 96 : 28, .peaks = 32};
+    ob_status status = obi_find_extremes(NULL, &field, size, min, max);
+    if (status == OB_NOT_FINITE || (status == OB_OK && !isfinite(min->value))) {
+        return refuse_not_smooth(map, min->point, error);
+    }
+    return status == OB_OK && !isfinite(max->value) ? refuse_not_smooth(map, max->point, error)
+                                                    : status;
+}
+
+static ob_status check_jacobian(const ob_map *map, ob_error *error) {
+    ob_extremum min;
+    ob_extremum max;
+    ob_status status = find_range(map, (ob_function){evaluate_jacobian, map, 0}, &min, &max, error);
+    if (status != OB_OK) {
+        return status;
+    }
+    bool positive = max.value >= -min.value;
+    const ob_extremum *weakest = positive ? &min : &max;
+    const ob_extremum *strongest = positive ? &max : &min;
+    double ratio = weakest->value / strongest->value;
+    if (ratio > FLAT) {
+        return OB_OK;
+    }
+    return obi_fail(error, OB_BAD_MAP,
+                    "The map's Jacobian %s: it is %.3g at %s = %s, against %.3g at %s. Give a map "
+                    "that neither folds nor flattens the unit region.",
+                    ratio < -FLAT ? "changes sign" : "vanishes", weakest->value, unit_names(map),
+                    obi_describe_point(map->domain, weakest->point).text, strongest->value,
+                    obi_describe_point(map->domain, strongest->point).text);
+}
+
+static ob_status find_bounds(ob_map *map, ob_error *error) {
+    for (size_t axis = 0; axis < map->domain; axis++) {
+        map_axis chosen = {map, axis};
+        ob_extremum min;
+        ob_extremum max;
+        ob_status status =
+            find_range(map, (ob_function){evaluate_axis, &chosen, 0}, &min, &max, error);
+        if (status != OB_OK) {
+            return status;
+        }
+        map->low[axis] = min.value;
+        map->high[axis] = max.value;
+    }
+    return OB_OK;
+}
+
+static ob_status refuse_overlap(const ob_map *map, const double *unit, const double *other,
+                                ob_error *error) {
+    return obi_fail(error, OB_BAD_MAP,
+                    "The map overlaps itself: it takes %s = %s and %s to the same point. Give a "
+                    "one-to-one map.",
+                    unit_names(map), obi_describe_point(map->domain, unit).text,
+                    obi_describe_point(map->domain, other).text);
+}
+
+/* `back` is the inverse of `image`, the image of `unit`. */
+static ob_status check_point(ob_map *map, const double *unit, const double *image,
+                             const double *back, ob_error *error) {
+    if (isnan(obi_max_size(image, map->domain))) {
+        return refuse_not_smooth(map, unit, error);
+    }
+    double other[3] = {NAN};
+    ob_status status = obi_map_find_other(map, image, unit, other);
+    if (status != OB_OK) {
+        return status;
+    }
+    if (!isnan(other[0])) {
+        return refuse_overlap(map, unit, other, error);
+    }
+    double miss = obi_distance(map->domain, unit, back);
+    if (!(miss <= MAX_ROUND_TRIP)) {
+        return obi_fail(error, OB_BAD_MAP,
+                        "The map cannot be inverted near %s = %s. Give one that is smooth there, "
+                        "and less distorted or nearer the origin.",
+                        unit_names(map), obi_describe_point(map->domain, unit).text);
+    }
+    map->rounding = fmax(map->rounding, miss);
+    return OB_OK;
+}
+
+/* The first half lie evenly on the boundary, and the second half inside. */
+static void spread_points(ob_domain domain, size_t count, double *unit) {
+    size_t half = count / 2;
+    for (size_t i = 0; i < half; i++) {
+        obi_spiral_point(domain, i, half, true, unit + i * domain);
+        obi_spiral_point(domain, i, half, false, unit + (half + i) * domain);
+    }
+}
+
+static ob_status check_round_trips(ob_map *map, ob_error *error) {
+    size_t count = map->domain == OB_DISK ? 2048 : 8192;
+    size_t length = count * map->domain;
+    double *unit = obi_doubles(3 * length);
+    if (!unit) {
+        return OB_NO_MEMORY;
+    }
+    double *images = unit + length;
+    double *back = images + length;
+    spread_points(map->domain, count, unit);
+    ob_status status = obi_map_evaluate(map, unit, count, images, NULL, NULL);
+    if (status == OB_OK) {
+        status = obi_map_invert(map, images, count, back);
+    }
+    for (size_t i = 0; i < length && status == OB_OK; i += map->domain) {
+        status = check_point(map, unit + i, images + i, back + i, error);
+    }
+    free(unit);
+    return status;
+}
+
+ob_status obi_map_survey(ob_map *map, ob_error *error) {
+    ob_status status = check_jacobian(map, error);
+    if (status == OB_OK) {
+        status = find_bounds(map, error);
+    }
+    if (status == OB_OK) {
+        status = obi_map_build_cells(map);
+    }
+    return status == OB_OK ? check_round_trips(map, error) : status;
+}
