@@ -145,14 +145,15 @@ bool handle_recurrence(api_call *call) {
         !read_domain(call, 0, &domain) || !read_degree(call, OPT_DEGREE, domain, &degree)) {
         return false;
     }
-    /* A row of the matrices for x, y and z has at most 1, 2 and 4 entries. */
-    size_t per_function = domain == OB_DISK ? 3 : 7;
-    size_t top_rows = ob_basis_size(domain, degree) - ob_basis_size(domain, degree - 1);
-    demand wanted = {.reply_numbers = 3 * (double)(per_function * ob_basis_size(domain, degree)),
+    size_t top_entries = 0;
+    for (int axis = 0; axis < (int)domain; axis++) {
+        top_entries += ob_recurrence_matrix(domain, degree, axis, NULL);
+    }
+    /* The matrices grow with the degree, and are on average at most half as large as the last. */
+    demand wanted = {.reply_numbers = 3 * (double)top_entries * (degree / 2.0 + 1),
                      .remedy = "Lower `degree`"};
-    ob_matrix_entry *entries = call_admit(call, wanted)
-                                   ? call_allocate(call, per_function * top_rows, sizeof *entries)
-                                   : NULL;
+    ob_matrix_entry *entries =
+        call_admit(call, wanted) ? call_allocate(call, top_entries, sizeof *entries) : NULL;
     if (!entries) {
         return false;
     }

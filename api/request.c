@@ -165,8 +165,12 @@ static bool check_file_is_welcome(api_call *call, option_mask accepted) {
     if (accepted & OPTION(COLUMNS)) {
         return true;
     }
-    return problem_set(&call->failure, call->body.kind == BODY_NPY ? 415 : 400, "unsupported_body",
-                       NULL, "The body is not a JSON object, and this route takes nothing else.");
+    if (call->body.kind == BODY_NPY) {
+        return problem_set(&call->failure, 415, "unsupported_body", NULL,
+                           "This route takes no .npy file. Send its options as JSON.");
+    }
+    return problem_set(&call->failure, 400, "invalid_json", NULL,
+                       "The body is not a JSON object. Send one, such as {\"name\": value}.");
 }
 
 static bool read_body(api_call *call, option_mask accepted) {

@@ -46,7 +46,7 @@ bool read_table(api_call *call, const table_request *request) {
 static bool reject_shape(api_call *call, option_id id) {
     const option_spec *spec = &option_specs[id];
     size_t rank = option_array(&call->options, id)->shape.rank;
-    return problem_set(&call->failure, 422, "shape_mismatch", spec->name,
+    return problem_set(&call->failure, 422, "wrong_shape", spec->name,
                        "`%s` must be %s, but is %s.", spec->name, spec->expected,
                        rank == 1 ? "a flat list" : "nested deeper");
 }
@@ -73,7 +73,7 @@ static bool check_width(api_call *call, size_t width, size_t dimension, const ch
     if (dimension ? width == dimension : width == OB_DISK || width == OB_BALL) {
         return true;
     }
-    return problem_set(&call->failure, 422, "shape_mismatch", field,
+    return problem_set(&call->failure, 422, "wrong_shape", field,
                        "A point needs %s coordinates, but in `%s` it has %zu.%s",
                        dimension == 0 ? "2 or 3" : (dimension == OB_DISK ? "2" : "3"), field, width,
                        width > OB_BALL ? " Give a row per point, not a row per axis." : "");
@@ -146,7 +146,7 @@ static bool check_one_per_point(api_call *call, option_id id, size_t points) {
     const char *name = option_specs[id].name;
     return check_flat(call, id) &&
            (!option_given(&call->options, id) || count == points ||
-            problem_set(&call->failure, 422, "shape_mismatch", name,
+            problem_set(&call->failure, 422, "wrong_shape", name,
                         "There are %zu points but %zu %s. Give one for each point, with null "
                         "where it is missing.",
                         points, count, name));
@@ -185,7 +185,7 @@ static bool check_raster_weights(api_call *call, array_shape raster) {
     return shape.rank == 0 ||
            (shape.rank == raster.rank &&
             memcmp(shape.extent, raster.extent, shape.rank * sizeof *shape.extent) == 0) ||
-           problem_set(&call->failure, 422, "shape_mismatch", "weights",
+           problem_set(&call->failure, 422, "wrong_shape", "weights",
                        "`weights` must have the raster's shape: a weight for each pixel.");
 }
 

@@ -30,7 +30,7 @@ bool read_domain(api_call *call, size_t dimension, ob_domain *domain) {
     if (!option_given(&call->options, OPT_DOMAIN) || implied == *domain) {
         return true;
     }
-    return problem_set(&call->failure, 422, "shape_mismatch", "domain",
+    return problem_set(&call->failure, 422, "wrong_shape", "domain",
                        "`domain` is %s, but the data have %zu coordinates. Make them agree, or "
                        "leave `domain` out.",
                        domain_name((ob_domain)implied), dimension);
@@ -42,7 +42,7 @@ static bool check_axis_count(api_call *call, option_id id, ob_domain domain) {
         return true;
     }
     const option_spec *spec = &option_specs[id];
-    return problem_set(&call->failure, 422, "shape_mismatch", spec->name,
+    return problem_set(&call->failure, 422, "wrong_shape", spec->name,
                        "A %s has %d axes, but `%s` is given for %zu. It must be %s.",
                        domain_name(domain), (int)domain, spec->name, count, spec->expected);
 }

@@ -185,6 +185,6 @@ bool read_term_list(api_call *call, basis_kind basis, term_list *list) {
     }
     number_array coefficients = {.shape = {1, {list->count}}, .numbers = list->coefficients};
     return check_complete(call, &coefficients, list->field) &&
-           (list->count > 0 || problem_set(&call->failure, 422, "shape_mismatch", list->field,
+           (list->count > 0 || problem_set(&call->failure, 422, "wrong_shape", list->field,
                                            "`%s` is empty. Give at least one.", list->field));
 }
