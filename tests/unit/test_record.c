@@ -1,0 +1,153 @@
+#include "server/store/record.h"
+#include "tests/support/stores.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const ob_region REGIONS[] = {
+    {OB_DISK, {0, 0, 0}, {1, 1, 1}, NULL},
+    {OB_DISK, {-0.0, 1e-300, 0}, {0.1, 3e100, 1}, NULL},
+    {OB_BALL, {1, -2, 3}, {4, 5, 6}, NULL},
+};
+
+static record encode(const stored_model *model) {
+    record encoded;
+    ck_assert_int_eq(record_encode(model, &encoded), STORE_OK);
+    return encoded;
+}
+
+/* Decodes an exact copy, so that a sanitizer sees any read past its end. */
+static store_status decode_status(const uint8_t *bytes, size_t size, bool sealed) {
+    uint8_t *copy = memcpy(malloc(size ? size : 1), bytes, size);
+    if (sealed) {
+        record_seal(copy, size);
+    }
+    stored_model *model = NULL;
+    store_status status = record_decode(copy, size, &model);
+    stored_model_release(model);
+    free(copy);
+    return status;
+}
+
+static void assert_round_trip(stored_model *model) {
+    record encoded = encode(model);
+    stored_model *decoded;
+    ck_assert_int_eq(record_decode(encoded.bytes, encoded.size, &decoded), STORE_OK);
+    ck_assert(same_model(model, decoded));
+    ck_assert_str_eq(record_description(encoded.bytes, encoded.head_size, model->id),
+                     model->description);
+    ck_assert_ptr_null(record_description(encoded.bytes, encoded.head_size, "another"));
+    stored_model_release(decoded);
+    stored_model_release(model);
+    free(encoded.bytes);
+}
+
+static stored_model *mapped_sample(ob_domain domain) {
+    const char *formulas[] = {"u - v + u^2/4", "u + v", "2*w"};
+    ob_region region = ob_unit_region(domain);
+    ck_assert_int_eq(ob_map_create(domain, formulas, &region.map, NULL), OB_OK);
+    stored_model *model = sample_model_on(&region, "mapped", 2, 5);
+    ob_map_release(region.map);
+    return model;
+}
+
+START_TEST(keeps_every_bit) {
+    assert_round_trip(sample_model_on(&REGIONS[_i], "a", 0, 1));
+    assert_round_trip(sample_model_on(&REGIONS[_i], "b", 17, 2));
+}
+END_TEST
+
+START_TEST(keeps_maps) {
+    assert_round_trip(mapped_sample(OB_DISK));
+    assert_round_trip(mapped_sample(OB_BALL));
+}
+END_TEST
+
+/* Packed from the documented layout by Python's struct and zlib, not by the encoder. */
+static const char VERSION_1[] =
+    "\x4f\x42\x4d\x44\x01\x00\x00\x00\x52\x5d\xd4\x6f\x39\x00\x00\x00\x11\x86\x54\xbe\x72"
+    "\x72\x72\x72\x72\x72\x72\x72\x72\x72\x72\x72\x72\x72\x72\x72\x64\x64\x64\x64\x64\x64"
+    "\x64\x64\x64\x64\x64\x64\x64\x64\x64\x64\x6d\x00\x7b\x7d\x00\x02\x00\x00\x00\x01\x00"
+    "\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\xf0\x3f\x00\x00\x00\x00\x00\x00\x00"
+    "\xc0\x00\x00\x00\x00\x00\x00\x08\x40\x00\x00\x00\x00\x00\x00\x10\x40\x9a\x99\x99\x99"
+    "\x99\x99\xb9\x3f\x00\x00\x00\x00\x00\x00\x00\x80\x01\x00\x00\x00\x00\x00\x00\x00";
+
+START_TEST(reads_and_writes_the_documented_layout) {
+    stored_model *model;
+    ck_assert_int_eq(record_decode((const uint8_t *)VERSION_1, sizeof VERSION_1 - 1, &model),
+                     STORE_OK);
+    ck_assert_str_eq(model->id, "m");
+    ck_assert_str_eq(model->description, "{}");
+    ck_assert_mem_eq(model->revision, "rrrrrrrrrrrrrrrr", MODEL_DIGEST_BYTES);
+    ck_assert_mem_eq(model->request_digest, "dddddddddddddddd", MODEL_DIGEST_BYTES);
+    const ob_region *region = ob_model_region(model->polynomial);
+    ck_assert_mem_eq(region->center, ((double[]){1, -2}), 2 * sizeof(double));
+    ck_assert_mem_eq(region->radius, ((double[]){3, 4}), 2 * sizeof(double));
+    ck_assert_mem_eq(ob_model_coefficients(model->polynomial), ((double[]){0.1, -0.0, 5e-324}),
+                     3 * sizeof(double));
+
+    record encoded = encode(model);
+    ck_assert_uint_eq(encoded.size, sizeof VERSION_1 - 1);
+    ck_assert_mem_eq(encoded.bytes, VERSION_1, encoded.size);
+    free(encoded.bytes);
+    stored_model_release(model);
+}
+END_TEST
+
+START_TEST(notices_any_flipped_bit) {
+    stored_model *model = sample_model("a", 2, 3);
+    record encoded = encode(model);
+    for (size_t bit = 0; bit < 8 * encoded.size; bit++) {
+        encoded.bytes[bit / 8] ^= (uint8_t)(1 << bit % 8);
+        ck_assert_int_eq(decode_status(encoded.bytes, encoded.size, false), STORE_CORRUPT);
+        bool head_intact = bit / 8 >= encoded.head_size;
+        ck_assert(head_intact == !!record_description(encoded.bytes, encoded.head_size, "a"));
+        encoded.bytes[bit / 8] ^= (uint8_t)(1 << bit % 8);
+    }
+    free(encoded.bytes);
+    stored_model_release(model);
+}
+END_TEST
+
+START_TEST(refuses_any_shortened_record_even_with_good_checksums) {
+    stored_model *model = mapped_sample(OB_BALL);
+    record encoded = encode(model);
+    for (size_t size = 0; size < encoded.size; size++) {
+        ck_assert_int_eq(decode_status(encoded.bytes, size, true), STORE_CORRUPT);
+    }
+    free(encoded.bytes);
+    stored_model_release(model);
+}
+END_TEST
+
+static const struct {
+    size_t offset; /* in the body of a disk of degree 2 */
+    uint8_t bytes[4];
+} NONSENSE[] = {
+    {0, {4}},                  /* a fourth dimension */
+    {0, {3}},                  /* too few numbers for a ball */
+    {4, {1}},                  /* numbers left over */
+    {4, {255, 255, 255, 255}}, /* a degree that would overflow */
+    {8, {1}},                  /* one formula for two coordinates */
+    {16, {0, 0, 0xf8, 0x7f}},  /* a center that is NaN */
+    {32, {0, 0, 0xf0, 0xbf}},  /* a radius of -1 */
+};
+
+START_TEST(refuses_nonsense_behind_good_checksums) {
+    stored_model *model = sample_model("a", 2, 3);
+    record encoded = encode(model);
+    memcpy(encoded.bytes + encoded.head_size + NONSENSE[_i].offset, NONSENSE[_i].bytes, 4);
+    ck_assert_int_eq(decode_status(encoded.bytes, encoded.size, true), STORE_CORRUPT);
+    free(encoded.bytes);
+    stored_model_release(model);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    add_table_test(tests, keeps_every_bit, REGIONS);
+    tcase_add_test(tests, keeps_maps);
+    tcase_add_test(tests, reads_and_writes_the_documented_layout);
+    tcase_add_test(tests, notices_any_flipped_bit);
+    tcase_add_test(tests, refuses_any_shortened_record_even_with_good_checksums);
+    add_table_test(tests, refuses_nonsense_behind_good_checksums, NONSENSE);
+}
