@@ -1,0 +1,26 @@
+FROM debian:bookworm-slim AS build
+WORKDIR /source
+COPY deploy/dependencies deploy/
+RUN deploy/dependencies build
+COPY . .
+RUN make -j"$(nproc)" build/orthoball && strip build/orthoball
+
+FROM debian:bookworm-slim
+RUN apt-get update \
+    && apt-get install -y --no-install-recommends \
+        libcjson1 libgnutls30 liblapacke libmicrohttpd12 libopenblas0-pthread libpng16-16 \
+        libpq5 libsqlite3-0 libstdc++6 libxxhash0 zlib1g \
+    && rm -rf /var/lib/apt/lists/* \
+    && useradd --uid 10001 --user-group --home-dir /data --shell /usr/sbin/nologin orthoball \
+    && install -d -o orthoball -g orthoball /data
+COPY --from=build /source/build/orthoball /usr/local/bin/
+
+# Listening beyond loopback needs ORTHOBALL_TOKEN, or ORTHOBALL_NO_AUTH=true. Prefer variables to
+# flags for the port and TLS: the health check sees only variables.
+ENV ORTHOBALL_HOST=0.0.0.0 ORTHOBALL_STORE=sqlite:/data/orthoball.db
+USER 10001:10001
+WORKDIR /data
+VOLUME /data
+EXPOSE 8080
+HEALTHCHECK --interval=10s --timeout=5s --start-period=10s CMD ["orthoball", "--health-check"]
+ENTRYPOINT ["orthoball"]
