@@ -76,8 +76,8 @@ $(BUILD)/obj/%.o: %.cpp | packages-present
 	@$(CXX) -std=c++17 -fno-exceptions $(COMMON_FLAGS) $(CXXFLAGS) -c -o $@ $<
 
 # Only the kernels may fuse multiply-adds, and only their own files use wider instructions.
-CORE_FLAGS := -fPIC -fvisibility=hidden -fno-math-errno $(if $(SANITIZE),,-O3)
-KERNEL_FLAGS := $(CORE_FLAGS) -ffp-contract=fast -fno-trapping-math
+CORE_FLAGS := -fPIC -fvisibility=hidden -fno-math-errno -fno-trapping-math $(if $(SANITIZE),,-O3)
+KERNEL_FLAGS := $(CORE_FLAGS) -ffp-contract=fast
 $(BUILD)/obj/core/%.o: FILE_FLAGS = $(CORE_FLAGS) -ffp-contract=off
 $(BUILD)/obj/core/kernels/%.o: FILE_FLAGS = $(KERNEL_FLAGS)
 ifneq ($(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),)

@@ -45,7 +45,8 @@ static ob_status evaluate_range(evaluation *job, size_t first, size_t count) {
     double *gradients = job->gradients ? job->gradients + first * dimension : NULL;
     double unit[BLOCK * 3];
     double jacobians[BLOCK * 9];
-    if (region->map) {
+    bool mapped = region->map;
+    if (mapped) {
         ob_status status =
             obi_region_to_unit(region, points, count, unit, gradients ? jacobians : NULL);
         if (status != OB_OK) {
@@ -56,7 +57,7 @@ static ob_status evaluate_range(evaluation *job, size_t first, size_t count) {
     size_t outside = job->kernels->evaluate(&job->model->series, &job->frame, points, count,
                                             job->values + first, gradients);
     atomic_fetch_add(&job->outside, outside);
-    for (size_t i = 0; region->map && gradients && i < count; i++) {
+    for (size_t i = 0; mapped && gradients && i < count; i++) {
         apply_inverse_jacobian(dimension, jacobians + i * dimension * dimension,
                                gradients + i * dimension);
     }

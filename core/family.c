@@ -78,6 +78,24 @@ void obi_family_destroy(obi_family *family) {
     *family = (obi_family){0};
 }
 
+void obi_family_tabulate(const obi_family *family, long double t, long double factor,
+                         bool orthonormal, double *entries, size_t step) {
+    long double reach = sqrtl((1 - t) * (1 + t));
+    for (size_t row = 0; row < family->rows; row++) {
+        const double *betas = obi_betas(family, row);
+        const double *norms = obi_norms(family, row);
+        long double current = factor;
+        long double previous = 0;
+        for (size_t m = 0; m + row <= family->degree; m++, entries += step) {
+            *entries = (double)(orthonormal ? current * norms[m] : current);
+            long double next = 2 * t * current - betas[m] * previous;
+            previous = current;
+            current = next;
+        }
+        factor *= reach;
+    }
+}
+
 ob_status obi_families_create(ob_domain domain, size_t degree, obi_families *families) {
     *families = (obi_families){.domain = domain, .degree = degree};
     for (size_t axis = 0; axis < (size_t)domain; axis++) {

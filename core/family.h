@@ -53,6 +53,11 @@ static inline const double *obi_norms(const obi_family *family, size_t row) {
     return family->norms + obi_family_offset(family, row);
 }
 
+/* Writes factor * (1 - t^2)^(row/2) * P_m(t), times its norm if `orthonormal`, for each row and
+   each m up to degree - row. Successive entries lie `step` apart. */
+void obi_family_tabulate(const obi_family *family, long double t, long double factor,
+                         bool orthonormal, double *entries, size_t step);
+
 /* The families of all axes. */
 typedef struct obi_families {
     ob_domain domain;

@@ -127,3 +127,12 @@ double obi_max_size(const double *numbers, size_t count) {
 double obi_scale_for(double size) {
     return size > 0 ? ldexp(1, ilogb(fmin(fmax(size, 0x1p-1000), 0x1p1000))) : 1;
 }
+
+void obi_add_rows(const double *rows, size_t row_count, size_t length, double *totals) {
+    memset(totals, 0, length * sizeof *totals);
+    for (size_t row = 0; row < row_count; row++) {
+        for (size_t i = 0; i < length; i++) {
+            totals[i] += rows[row * length + i];
+        }
+    }
+}

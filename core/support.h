@@ -33,6 +33,9 @@ double obi_max_size(const double *numbers, size_t count);
    by it is exact, and keeps sums and squares far from overflow and underflow. */
 double obi_scale_for(double size);
 
+/* totals[i] = the sum of rows[r][i], added in order. */
+void obi_add_rows(const double *rows, size_t row_count, size_t length, double *totals);
+
 bool obi_valid_degree(ob_domain domain, int degree);
 
 static inline double obi_unit_volume(ob_domain domain) {

@@ -33,21 +33,8 @@ static ob_status prepare_matrix(obi_plan *plan, size_t axis) {
     double *matrix = obi_plan_zeros(plan, obi_column_number(degree, 0, family->rows) * half);
     plan->matrices[axis - 1] = matrix;
     for (size_t node = 0; matrix && node < half; node++) {
-        long double t = rule->exact_nodes[node];
-        long double start = folded_weight(rule, node);
-        double *entry = matrix + node;
-        for (size_t row = 0; row < family->rows; row++) {
-            const double *betas = obi_betas(family, row);
-            long double current = start;
-            long double previous = 0;
-            for (size_t m = 0; m + row <= degree; m++, entry += half) {
-                *entry = (double)current;
-                long double next = 2 * t * current - betas[m] * previous;
-                previous = current;
-                current = next;
-            }
-            start *= sqrtl((1 - t) * (1 + t));
-        }
+        obi_family_tabulate(family, rule->exact_nodes[node], folded_weight(rule, node), false,
+                            matrix + node, half);
     }
     return matrix ? OB_OK : OB_NO_MEMORY;
 }

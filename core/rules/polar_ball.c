@@ -100,12 +100,11 @@ static ob_status project(const ob_context *context, const obi_plan *plan, const 
     job.shares = obi_min(SHARES, obi_ceil_div(octant_count(plan->key.order + 1), WIDTH));
     job.sums = obi_doubles(job.shares * job.size);
     ob_status status = job.sums ? obi_run(context, job.shares, project_share, &job) : OB_NO_MEMORY;
-    for (size_t i = 0; status == OB_OK && i < job.size; i++) {
-        double sum = 0;
-        for (size_t share = 0; share < job.shares; share++) {
-            sum += job.sums[share * job.size + i];
+    if (status == OB_OK) {
+        obi_add_rows(job.sums, job.shares, job.size, coefficients);
+        for (size_t i = 0; i < job.size; i++) {
+            coefficients[i] *= scale;
         }
-        coefficients[i] = sum * scale;
     }
     free(job.sums);
     return status;

@@ -1,0 +1,210 @@
+/*
+ * The smallest circle or sphere around the valid samples, in constant memory.
+ *
+ * That sphere rests on at most four points. Each pass over the data finds points far from the
+ * centre so far; any that lies outside joins the support, and the sphere grows to the smallest
+ * around those few. A handful of passes is enough in practice.
+ */
+#include "core/data/samples.h"
+
+#include <float.h>
+#include <math.h>
+
+enum { MAX_SUPPORT = 4, MAX_PASSES = 200 };
+
+typedef struct point {
+    double at[3];
+} point;
+
+typedef struct sphere {
+    point center;
+    double square; /* of the radius */
+    size_t support_count;
+    point support[MAX_SUPPORT];
+} sphere;
+
+typedef struct far_point {
+    point place;
+    double reach; /* -1 if the share has no valid sample */
+} far_point;
+
+/* Coordinates are divided by `scale`, so that their squares neither overflow nor vanish. */
+typedef struct far_search {
+    const ob_data *data;
+    size_t shares;
+    double scale; /* 0 while it is sought: the reach is then the largest coordinate */
+    point center;
+    far_point found[OBI_SHARES];
+} far_search;
+
+static double dot_from(const point *origin, const point *a, const point *b) {
+    double sum = 0;
+    for (size_t axis = 0; axis < 3; axis++) {
+        sum += (a->at[axis] - origin->at[axis]) * (b->at[axis] - origin->at[axis]);
+    }
+    return sum;
+}
+
+static double largest_coordinate(const point *place) {
+    return obi_max_size(place->at, 3);
+}
+
+static ob_status search_share(void *argument, size_t share) {
+    far_search *search = argument;
+    obi_range range = obi_share_range(search->data->count, search->shares, share);
+    double shrink = search->scale > 0 ? 1 / search->scale : 1;
+    far_point best = {.reach = -1};
+    for (size_t first = range.first; first < range.end; first += OBI_BLOCK) {
+        obi_block block;
+        size_t count = obi_min(OBI_BLOCK, range.end - first);
+        obi_load_raw(search->data, first, count, count, &block);
+        for (size_t i = 0; i < count; i++) {
+            point place = {{block.coordinates[0][i] * shrink, block.coordinates[1][i] * shrink,
+                            block.coordinates[2][i] * shrink}};
+            double reach = search->scale > 0 ? dot_from(&search->center, &place, &place)
+                                             : largest_coordinate(&place);
+            if (reach > best.reach && block.weights[i] > 0) {
+                best = (far_point){place, reach};
+            }
+        }
+    }
+    search->found[share] = best;
+    return OB_OK;
+}
+
+static ob_status find_far_points(const ob_context *context, far_search *search, far_point *best) {
+    ob_status status = obi_run(context, search->shares, search_share, search);
+    *best = (far_point){.reach = -1};
+    for (size_t share = 0; status == OB_OK && share < search->shares; share++) {
+        *best = search->found[share].reach > best->reach ? search->found[share] : *best;
+    }
+    return status;
+}
+
+/* The point of the support's own plane that is equally far from all of it. False if the
+   support is degenerate. The system is positive definite, so it needs no pivoting. */
+static bool circumscribe(sphere *ball) {
+    const point *origin = &ball->support[0];
+    const point *others = ball->support + 1;
+    size_t count = ball->support_count - 1;
+    double system[MAX_SUPPORT - 1][MAX_SUPPORT];
+    for (size_t row = 0; row < count; row++) {
+        for (size_t column = 0; column < count; column++) {
+            system[row][column] = dot_from(origin, &others[row], &others[column]);
+        }
+        system[row][count] = system[row][row] / 2;
+    }
+    for (size_t pivot = 0; pivot < count; pivot++) {
+        if (!(system[pivot][pivot] > 1e-14 * dot_from(origin, &others[pivot], &others[pivot]))) {
+            return false;
+        }
+        for (size_t row = 0; row < count; row++) {
+            double factor = row == pivot ? 0 : system[row][pivot] / system[pivot][pivot];
+            for (size_t column = 0; column <= count; column++) {
+                system[row][column] -= factor * system[pivot][column];
+            }
+        }
+    }
+    ball->center = *origin;
+    for (size_t row = 0; row < count; row++) {
+        for (size_t axis = 0; axis < 3; axis++) {
+            ball->center.at[axis] +=
+                system[row][count] / system[row][row] * (others[row].at[axis] - origin->at[axis]);
+        }
+    }
+    return true;
+}
+
+/* The newcomer lies on the new sphere; which of the old support does is found by trial. */
+static sphere grow(const sphere *old, const point *newcomer, size_t dimension) {
+    sphere best = {.square = INFINITY};
+    for (unsigned subset = 0; subset < 1U << old->support_count; subset++) {
+        if ((size_t)__builtin_popcount(subset) > dimension) {
+            continue;
+        }
+        sphere trial = {.support_count = 1, .support = {*newcomer}};
+        for (size_t i = 0; i < old->support_count; i++) {
+            if (subset >> i & 1) {
+                trial.support[trial.support_count++] = old->support[i];
+            }
+        }
+        if (!circumscribe(&trial)) {
+            continue;
+        }
+        trial.square = dot_from(&trial.center, newcomer, newcomer);
+        for (const point *held = old->support; held < old->support + old->support_count; held++) {
+            trial.square = fmax(trial.square, dot_from(&trial.center, held, held));
+        }
+        best = trial.square < best.square ? trial : best;
+    }
+    return best;
+}
+
+/* Whether any of the points found made the sphere grow by more than rounding. */
+static bool take_in(const far_search *search, sphere *ball) {
+    bool grew = false;
+    for (size_t share = 0; share < search->shares; share++) {
+        const far_point *found = &search->found[share];
+        double square = dot_from(&ball->center, &found->place, &found->place);
+        if (found->reach >= 0 && square > ball->square * (1 + 16 * DBL_EPSILON)) {
+            sphere larger = grow(ball, &found->place, search->data->domain);
+            if (larger.square > ball->square) {
+                *ball = larger;
+                grew = true;
+            }
+        }
+    }
+    return grew;
+}
+
+/* Leaves the centre in `search`, and the sample farthest from it in `farthest`. */
+static ob_status find_center(const ob_context *context, far_search *search, far_point *farthest) {
+    sphere ball = {.square = -1};
+    for (int pass = 0;; pass++) {
+        ob_status status = find_far_points(context, search, farthest);
+        if (status != OB_OK || pass == MAX_PASSES || !take_in(search, &ball)) {
+            return status;
+        }
+        for (size_t axis = 0; axis < 3; axis++) {
+            bool only_rounding = fabs(ball.center.at[axis]) < 8 * DBL_EPSILON * sqrt(ball.square);
+            search->center.at[axis] = only_rounding ? 0 : ball.center.at[axis];
+        }
+    }
+}
+
+ob_status ob_enclose_data(const ob_context *context, const ob_data *data, const double *center,
+                          ob_region *region, ob_error *error) {
+    far_search search = {data, .shares = obi_share_count(data->count)};
+    far_point farthest;
+    ob_status status = obi_check_data(data, error);
+    if (status != OB_OK || (status = find_far_points(context, &search, &farthest)) != OB_OK) {
+        return status;
+    }
+    if (farthest.reach < 0) {
+        return obi_fail(error, OB_NO_DATA,
+                        "There is nothing to fit: all %zu points are missing. Check which values "
+                        "were sent.",
+                        data->count);
+    }
+    search.scale =
+        obi_scale_for(fmax(farthest.reach, center ? obi_max_size(center, data->domain) : 0));
+    for (size_t axis = 0; center && axis < data->domain; axis++) {
+        search.center.at[axis] = center[axis] / search.scale;
+    }
+    status = center ? find_far_points(context, &search, &farthest)
+                    : find_center(context, &search, &farthest);
+    if (status != OB_OK) {
+        return status;
+    }
+    if (farthest.reach == 0) {
+        return obi_fail(error, OB_NO_DATA,
+                        "All the valid points lie in one place, so they do not show how large "
+                        "the region is. Give a radius.");
+    }
+    *region = ob_unit_region(data->domain);
+    for (size_t axis = 0; axis < data->domain; axis++) {
+        region->center[axis] = center ? center[axis] : search.center.at[axis] * search.scale;
+        region->radius[axis] = sqrt(farthest.reach) * search.scale;
+    }
+    return ob_region_check(region, error);
+}

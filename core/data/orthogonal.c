@@ -1,0 +1,230 @@
+/* The values ride along as a last column, so R's last column ends up holding Q^T times them. */
+#include "core/data/orthogonal.h"
+
+#include <cblas.h>
+#include <float.h>
+#include <lapacke.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Each share keeps a triangle of its own, so large problems have fewer shares. */
+enum { BATCH_ROWS = 4 * OBI_BLOCK, PANEL = 16, DOUBLES_FOR_TRIANGLES = 1 << 22 };
+
+/* R, by columns: `rows` by unknowns + 1. */
+typedef struct reduced {
+    double *entries;
+    size_t rows, unknowns;
+} reduced;
+
+typedef struct reduction {
+    const obi_problem *problem;
+    size_t columns, shares;
+    double *triangles; /* [share][columns][columns] */
+} reduction;
+
+/* With fewer points than unknowns, the rows themselves are smaller than a triangle. */
+static bool stays_wide(size_t points, size_t unknowns, double ridge) {
+    return points <= unknowns && ridge == 0;
+}
+
+static size_t share_count(size_t points, size_t columns) {
+    size_t affordable = DOUBLES_FOR_TRIANGLES / (columns * columns);
+    return obi_max(1,
+                   obi_min(obi_min(OBI_SHARES, affordable), points / (8 * columns + BATCH_ROWS)));
+}
+
+/* Appends the rows of whole blocks to a matrix stored by columns, for as long as they fit. */
+static ob_status gather_rows(const obi_problem *problem, obi_range *range, size_t capacity,
+                             double *matrix, size_t *filled) {
+    size_t columns = problem->unknowns.count + 1;
+    double *rows = obi_doubles(OBI_BLOCK * columns);
+    ob_status status = rows ? OB_OK : OB_NO_MEMORY;
+    for (*filled = 0; status == OB_OK && range->first < range->end; range->first += OBI_BLOCK) {
+        obi_block block;
+        status = obi_load(&problem->samples, range->first,
+                          obi_min(OBI_BLOCK, range->end - range->first), OBI_BLOCK, &block);
+        if (status != OB_OK || *filled + block.used > capacity) {
+            break;
+        }
+        status = block.used > 0 ? obi_design_rows(problem, &block, rows) : OB_OK;
+        for (size_t column = 0; status == OB_OK && column < columns; column++) {
+            for (size_t row = 0; row < block.used; row++) {
+                matrix[column * capacity + *filled + row] = rows[row * columns + column];
+            }
+        }
+        *filled += block.used;
+    }
+    free(rows);
+    return status;
+}
+
+/* Folds rows into a triangle. The last `triangular` of them are zero below their diagonal. */
+static ob_status fold_rows(size_t columns, double *triangle, double *rows, size_t count,
+                           size_t step, size_t triangular) {
+    size_t panel = obi_min(PANEL, columns);
+    double *work = obi_doubles(2 * panel * columns);
+    if (!work) {
+        return OB_NO_MEMORY;
+    }
+    int failure = LAPACKE_dtpqrt_work(LAPACK_COL_MAJOR, (int)count, (int)columns, (int)triangular,
+                                      (int)panel, triangle, (int)columns, rows, (int)step, work,
+                                      (int)panel, work + panel * columns);
+    free(work);
+    return failure ? OB_NUMERICAL : OB_OK;
+}
+
+static ob_status reduce_share(void *argument, size_t share) {
+    const reduction *job = argument;
+    obi_range range = obi_share_range(job->problem->samples.data->count, job->shares, share);
+    double *triangle = job->triangles + share * job->columns * job->columns;
+    /* A step that is no power of two keeps the columns in different cache sets. */
+    size_t capacity = BATCH_ROWS + 8;
+    double *batch = obi_doubles(capacity * job->columns);
+    ob_status status = batch ? OB_OK : OB_NO_MEMORY;
+    while (status == OB_OK && range.first < range.end) {
+        size_t filled = 0;
+        status = gather_rows(job->problem, &range, capacity, batch, &filled);
+        if (status == OB_OK && filled > 0) {
+            status = fold_rows(job->columns, triangle, batch, filled, capacity, 0);
+        }
+    }
+    free(batch);
+    return status;
+}
+
+static ob_status reduce_tall(const obi_problem *problem, reduced *r) {
+    size_t columns = r->unknowns + 1;
+    reduction job = {problem, columns, .shares = share_count(problem->samples.used, columns)};
+    r->rows = columns;
+    r->entries = job.triangles = obi_zeros(job.shares * columns * columns);
+    if (!job.triangles) {
+        return OB_NO_MEMORY;
+    }
+    for (size_t i = 1; i < r->unknowns; i++) {
+        job.triangles[i * (columns + 1)] = sqrt(problem->ridge);
+    }
+    ob_status status = obi_run(problem->context, job.shares, reduce_share, &job);
+    for (size_t share = 1; status == OB_OK && share < job.shares; share++) {
+        status = fold_rows(columns, job.triangles, job.triangles + share * columns * columns,
+                           columns, columns, columns);
+    }
+    return status;
+}
+
+static ob_status lapack_status(int info) {
+    return info == 0 ? OB_OK : info == LAPACK_WORK_MEMORY_ERROR ? OB_NO_MEMORY : OB_NUMERICAL;
+}
+
+static ob_status reduce_wide(const obi_problem *problem, reduced *r) {
+    size_t rows = problem->samples.used;
+    r->rows = rows;
+    r->entries = obi_doubles(rows * (r->unknowns + 2));
+    obi_range range = {0, problem->samples.data->count};
+    size_t filled = 0;
+    ob_status status =
+        r->entries ? gather_rows(problem, &range, rows, r->entries, &filled) : OB_NO_MEMORY;
+    if (status == OB_OK) {
+        double *reflector_scales = r->entries + rows * (r->unknowns + 1);
+        status = lapack_status(LAPACKE_dgeqrf(LAPACK_COL_MAJOR, (int)rows, (int)r->unknowns + 1,
+                                              r->entries, (int)rows, reflector_scales));
+    }
+    for (size_t column = 0; status == OB_OK && column < rows; column++) {
+        memset(r->entries + column * rows + column + 1, 0, (rows - column - 1) * sizeof(double));
+    }
+    return status;
+}
+
+/* The singular values of R's columns from `first` on, and as many rows down; falling. */
+static ob_status singular_values(const reduced *r, size_t first, double *values) {
+    size_t rows = obi_min(r->rows, r->unknowns) - first;
+    size_t columns = r->unknowns - first;
+    double *copy = obi_doubles(rows * columns);
+    if (!copy) {
+        return OB_NO_MEMORY;
+    }
+    LAPACKE_dlacpy_work(LAPACK_COL_MAJOR, 'A', (int)rows, (int)columns,
+                        r->entries + first * (r->rows + 1), (int)r->rows, copy, (int)rows);
+    int info = LAPACKE_dgesdd(LAPACK_COL_MAJOR, 'N', (int)rows, (int)columns, copy, (int)rows,
+                              values, NULL, 1, NULL, 1);
+    free(copy);
+    return lapack_status(info);
+}
+
+/*
+ * The first row of R can always be met by the constant. Taking the least norm of the other
+ * unknowns alone gives the fit of least variance, which moves with the data when an offset is
+ * added; the least norm of all would pull the fit towards 0 between the points.
+ */
+static ob_status solve_deficient(reduced *r, double threshold, double *scratch, double *unknowns) {
+    size_t rows = obi_min(r->rows, r->unknowns) - 1;
+    double *block = r->entries + r->rows + 1;
+    ob_status status = singular_values(r, 1, scratch);
+    if (status == OB_OK && scratch[0] > threshold) {
+        int rank = 0;
+        memcpy(unknowns + 1, r->entries + r->unknowns * r->rows + 1, rows * sizeof *unknowns);
+        status = lapack_status(LAPACKE_dgelsd(
+            LAPACK_COL_MAJOR, (int)rows, (int)r->unknowns - 1, 1, block, (int)r->rows, unknowns + 1,
+            (int)r->unknowns - 1, scratch, threshold / scratch[0], &rank));
+    }
+    return status;
+}
+
+static ob_status solve_reduced(const obi_problem *problem, reduced *r, double *values,
+                               obi_solution *solution) {
+    ob_status status = singular_values(r, 0, values);
+    if (status != OB_OK || obi_cancelled(problem->context)) {
+        return status != OB_OK ? status : OB_CANCELLED;
+    }
+    /* numpy's cut-off, but never below the rounding of the basis itself. */
+    double threshold =
+        values[0] * fmax(1e-13, DBL_EPSILON * (double)obi_max(problem->samples.used, r->unknowns));
+    size_t rank = 1;
+    while (rank < obi_min(r->rows, r->unknowns) && values[rank] > threshold) {
+        rank++;
+    }
+    solution->rank = rank;
+    solution->condition = values[0] / values[rank - 1];
+
+    int count = (int)r->unknowns;
+    double *unknowns = solution->unknowns;
+    const double *rotated_values = r->entries + r->unknowns * r->rows;
+    memset(unknowns, 0, r->unknowns * sizeof *unknowns);
+    if (rank == r->unknowns) {
+        cblas_dcopy(count, rotated_values, 1, unknowns, 1);
+        cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, count, r->entries,
+                    (int)r->rows, unknowns, 1);
+        return OB_OK;
+    }
+    status = rank > 1 ? solve_deficient(r, threshold, values, unknowns) : OB_OK;
+    double explained = cblas_ddot(count, r->entries, (int)r->rows, unknowns, 1);
+    unknowns[0] = (rotated_values[0] - explained) / r->entries[0];
+    return status;
+}
+
+ob_status obi_orthogonal_solve(const obi_problem *problem, obi_solution *solution) {
+    reduced r = {.unknowns = problem->unknowns.count};
+    double *values = obi_doubles(r.unknowns);
+    if (!values) {
+        return OB_NO_MEMORY;
+    }
+    ob_status status = stays_wide(problem->samples.used, r.unknowns, problem->ridge)
+                           ? reduce_wide(problem, &r)
+                           : reduce_tall(problem, &r);
+    if (status == OB_OK) {
+        status = solve_reduced(problem, &r, values, solution);
+    }
+    free(values);
+    free(r.entries);
+    return status == OB_OK ? obi_measure(problem, solution, NULL) : status;
+}
+
+/* LAPACK manages about a quarter of the kernels' rate in the QR, and far less in the SVDs. */
+ob_cost obi_orthogonal_cost(size_t points, size_t unknowns, double ridge) {
+    double columns = (double)unknowns + 1;
+    double rows = stays_wide(points, unknowns, ridge) ? (double)points : columns;
+    double shares = (double)share_count(points, unknowns + 1);
+    double per_share = (rows + BATCH_ROWS + 4 * OBI_BLOCK) * columns;
+    return (ob_cost){(double)points * columns * (4 * rows + 200) + 40 * rows * rows * columns,
+                     (shares * per_share + 2 * rows * columns) * sizeof(double)};
+}

@@ -1,0 +1,12 @@
+/* The stable route: a QR factorisation taken a block of rows at a time, then an SVD of R. It
+   costs points * unknowns^2, in memory that does not grow with the points. */
+#ifndef CORE_DATA_ORTHOGONAL_H
+#define CORE_DATA_ORTHOGONAL_H
+
+#include "core/data/problem.h"
+
+ob_status obi_orthogonal_solve(const obi_problem *problem, obi_solution *solution);
+
+ob_cost obi_orthogonal_cost(size_t points, size_t unknowns, double ridge);
+
+#endif
