@@ -5,15 +5,19 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* Such as "y\x,-1,0,1"; or else a row of data that starts with a bad cell. */
+static bool has_word_in_corner(const csv_header *header) {
+    return header->numbers > 0 && header->numbers + 1 == header->count &&
+           csv_cell_kind(csv_peek_cell(header->names)) == CELL_TEXT;
+}
+
 static bool starts_with_labels(const csv_file *file) {
     const table_column *first = &file->columns.column[0];
     if (file->pattern.text_columns & column_bit(0)) {
         return !first->numeric;
     }
-    /* A header's corner is empty, or else a word where the other names are numbers. */
-    bool word_in_corner = file->header.numbers > 0 && file->header.numbers < file->header.count &&
-                          csv_cell_kind(csv_peek_cell(file->header.names)) == CELL_TEXT;
-    if (file->header.row && (table_column_is_named_index(first) || word_in_corner)) {
+    if (file->header.row &&
+        (table_column_is_named_index(first) || has_word_in_corner(&file->header))) {
         return true;
     }
     size_t other_wholes = 0;
@@ -98,6 +102,15 @@ static bool check_surroundings(const csv_file *file, problem *failure) {
         return problem_set(failure, 422, "invalid_table", "layout",
                            "The header on line %zu names x and y, so this is a table and not a "
                            "raster. Leave out layout=raster.",
+                           file->header.names.line);
+    }
+    const table_column *first = &file->columns.column[0];
+    if (file->dialect.header == HEADER_AUTO && has_word_in_corner(&file->header) &&
+        first->numeric && !first->counts_rows) {
+        return problem_set(failure, 422, "invalid_table", "header",
+                           "Line %zu is a word and then numbers. If it and the first column are "
+                           "labels, say header=true; if it is a preamble, pass over it with "
+                           "skip_lines; if it is data, correct its first cell.",
                            file->header.names.line);
     }
     if (!file->header.row && file->extent.first.width == 0 && follows_padded_title(file)) {

@@ -20,7 +20,7 @@ enum {
     NAME_ROOM = 20,
     BAR_GAP = 24,
     BAR_WIDTH = 16,
-    LEAST_BAR_HEIGHT = 160,
+    LEAST_BAR_HEIGHT = 220,
     LABEL_SPACING = 36, /* the least, from one label to the next above it */
     MOST_SURROUND = 768 /* all but the map, with the longest labels */
 };
@@ -142,6 +142,23 @@ static void draw_values(figure *fig) {
     }
 }
 
+/* Fades the pixels that stick out of the rim, which hides its steps. The margin keeps every
+   neighbour on the canvas. */
+static void soften_rim(figure *fig) {
+    static const uint8_t alpha_by_neighbours[] = {255, 255, 255, 90, 110, 150, 200, 240, 255};
+    ptrdiff_t down = fig->picture.width;
+    for (int y = 0; y < fig->plot.height; y++) {
+        pixel *row = row_of(fig, fig->plot, y);
+        for (pixel *place = row; place < row + fig->plot.width; place++) {
+            int filled = 0;
+            for (const pixel *near = place - down; near <= place + down; near += down) {
+                filled += (near[-1].alpha > 0) + (near[0].alpha > 0) + (near[1].alpha > 0);
+            }
+            place->alpha = place->alpha ? alpha_by_neighbours[filled - 1] : 0;
+        }
+    }
+}
+
 /* From the low end of a scale to the near edge of the tick's rule. */
 static int tick_offset(const tick *mark, int length, int zoom) {
     return (int)lround(mark->place * (length - zoom));
@@ -232,6 +249,7 @@ bool heat_map_write_png(const heat_map *map, byte_buffer *out) {
         fig.colors[i] = color_map_at((double)i / (COLORS - 1));
     }
     draw_values(&fig);
+    soften_rim(&fig);
     draw_axes(&fig);
     draw_color_bar(&fig);
     bool written = append_png(picture, out);
