@@ -241,7 +241,7 @@ ob_status obi_choose_degree(const obi_problem *problem, size_t max_unknowns, dou
         }
         choice->work += work;
         int top = 0;
-        double scores[MAX_DEGREE + 1];
+        double scores[MAX_DEGREE + 1] = {0};
         ob_status status = score_degrees(&trial, &top, scores);
         if (status != OB_OK) {
             return status;

@@ -16,6 +16,9 @@
 #define SETTLED 1e-13
 #define WORST_STALL 1e-8
 
+/* A correction relative to the residuals. */
+#define UNNOTICED 1e-8
+
 enum { MAX_REFINEMENTS = 10 };
 
 /* Shrinks the Gram matrix of the basis to that of the unknowns, one side at a time. */
@@ -131,12 +134,15 @@ ob_status obi_normal_solve(const obi_problem *problem, obi_normal_equations *equ
         /* Where the fit is about 0, the residuals set the size of the rounding. */
         double size = cblas_dnrm2(count, unknowns, 1) + sqrt(solution->squares);
         double change = cblas_dnrm2(count, correction, 1);
-        if (change > SETTLED * size && (change > previous / 2 || turn == MAX_REFINEMENTS)) {
+        bool settled = change <= SETTLED * size;
+        if (!settled && !(change <= previous / 2 && turn < MAX_REFINEMENTS)) {
             return change <= WORST_STALL * size ? OB_OK : OB_NUMERICAL;
         }
         cblas_daxpy(count, 1, correction, 1, unknowns, 1);
-        if (!(change > SETTLED * size)) {
-            return isfinite(change) ? OB_OK : OB_NUMERICAL;
+        if (settled) {
+            /* Only an all but exact fit has residuals that so small a step would change. */
+            bool stale = change > UNNOTICED * sqrt(solution->squares);
+            return stale ? obi_measure(problem, solution, NULL) : OB_OK;
         }
         previous = change;
     }

@@ -122,7 +122,7 @@ START_TEST(a_cloud_gives_back_its_sphere) {
         }
         ob_region region = enclose(domain, count, points, NULL);
         assert_near(region.radius[0] / scale, 1, 1e-12);
-        for (size_t axis = 0; axis < domain; axis++) {
+        for (size_t axis = 0; axis < domain && axis < COUNT_OF(center); axis++) {
             assert_near(region.center[axis] / scale, center[axis], 1e-11);
         }
     }
