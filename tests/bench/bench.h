@@ -1,0 +1,70 @@
+/* What the benchmark's cases share. A wrong answer fails the run; a missed target is marked. */
+#ifndef TESTS_BENCH_BENCH_H
+#define TESTS_BENCH_BENCH_H
+
+#include "core/orthoball.h"
+#include "tests/support/polynomials.h"
+#include "tests/support/suite.h"
+
+#include <sys/types.h>
+
+typedef void timed_work(void *argument);
+
+double seconds_now(void);
+
+/* The shortest of as many runs as fit in `budget` seconds, and at least three. */
+double best_seconds(timed_work *work, void *argument, double budget);
+
+/* P: the multiply-adds a second of one core, in the widest vectors that the kernels use. */
+double measure_peak(void);
+double peak_rate(void);
+
+/* With a plan cache, and the daemon's own thread pool. */
+ob_context bench_context(size_t threads);
+size_t core_count(void);
+
+/* A field of /proc/PID/status, such as "VmHWM", in bytes. */
+double process_bytes(pid_t process, const char *field);
+
+/* A model with random coefficients at random points, ready to be timed. */
+typedef struct evaluation {
+    ob_context context;
+    const double *coefficients;
+    ob_model *model;
+    size_t count;
+    double *points, *values, *gradients;
+} evaluation;
+
+evaluation prepare_evaluation(ob_domain domain, int degree, size_t count, size_t threads);
+timed_work run_evaluation;
+
+/* Compares a spread of the results with the paper's recurrence. */
+void check_evaluation(const evaluation *job);
+
+typedef enum target_kind { NO_TARGET, AT_LEAST, AT_MOST } target_kind;
+
+typedef struct bench_row {
+    const char *work, *measured, *baseline;
+    double ratio;
+    const char *unit; /* of the ratio */
+    target_kind kind;
+    double target;
+} bench_row;
+
+/* Prints one row of a Markdown table. */
+void report(bench_row row);
+
+/* Both last until the case ends. */
+const char *text(const char *format, ...) __attribute__((format(printf, 1, 2)));
+const char *duration(double seconds);
+
+static inline const char *domain_name(ob_domain domain) {
+    return domain == OB_DISK ? "disk" : "ball";
+}
+
+void add_evaluation_cases(TCase *cases);
+void add_fitting_cases(TCase *cases);
+void add_data_cases(TCase *cases);
+void add_http_cases(TCase *cases);
+
+#endif
