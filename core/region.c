@@ -91,7 +91,7 @@ ob_status obi_region_from_unit(const ob_region *region, const double *unit, size
 ob_status obi_region_to_unit(const ob_region *region, const double *points, size_t count,
                              double *unit, double *inverse_jacobians) {
     if (region->map) {
-        ob_status status = obi_map_invert(region->map, points, count, unit);
+        ob_status status = obi_map_invert(&(obi_inverter){.map = region->map}, points, count, unit);
         return status == OB_OK && inverse_jacobians
                    ? obi_map_evaluate(region->map, unit, count, NULL, NULL, inverse_jacobians)
                    : status;
@@ -133,5 +133,5 @@ double obi_region_from_unit_work(const ob_region *region) {
 }
 
 double obi_region_to_unit_work(const ob_region *region) {
-    return region->map ? obi_map_invert_work(region->map) : (double)AFFINE_WORK * region->domain;
+    return region->map ? region->map->invert_work : (double)AFFINE_WORK * region->domain;
 }

@@ -9,14 +9,16 @@
 /* Ordinary peaks take about five steps. Flat ones take more, and only the best go on. */
 enum { STEPS_FOR_ALL = 8, MAX_STEPS = 80, FINALISTS = 16, STEP_WORK = 20000 };
 
-/* The step of the differences, as a part of the spacing: near the cube root of the precision. */
-static const double PROBE = 1e-4;
+/* The step of the differences, as a part of the spacing. A shorter one would drown the slight
+   curvature along a ridge in rounding; slopes keep their accuracy by being of fourth order. */
+static const double PROBE = 2e-3;
 
-/* The centre; both ways along each axis; along each pair of axes. The disk uses the first six. */
-static const double STENCIL[][3] = {{0, 0, 0}, {1, 0, 0}, {-1, 0, 0}, {0, 1, 0}, {0, -1, 0},
-                                    {1, 1, 0}, {0, 0, 1}, {0, 0, -1}, {1, 0, 1}, {0, 1, 1}};
-static const size_t FORWARD[] = {1, 3, 6};     /* by axis; backward is the next */
-static const size_t DIAGONAL[] = {0, 5, 8, 9}; /* by the sum of the two axes */
+/* The stencil is the centre, then a point to either side along each of these. The disk uses five.
+ */
+static const double DIRECTIONS[][3] = {{1, 0, 0}, {2, 0, 0}, {0, 1, 0}, {0, 2, 0}, {1, 1, 0},
+                                       {0, 0, 1}, {0, 0, 2}, {1, 0, 1}, {0, 1, 1}};
+static const size_t ALONG[] = {1, 5, 11};        /* places in the stencil, by axis */
+static const size_t DIAGONAL[] = {0, 9, 15, 17}; /* by the sum of the two axes */
 
 /* The first coordinates are the unit point's; `lift`, never negative, puts it on the sphere. */
 typedef struct place {
@@ -24,15 +26,21 @@ typedef struct place {
     double lift;
 } place;
 
+typedef struct foothold {
+    place place;
+    double height, slope[3], curvature[3][3];
+} foothold;
+
 typedef struct climber {
-    place here, trial;
-    double height, slope[3], curvature[3][3]; /* at `here` */
-    double trust, stride;                     /* the longest step allowed, and the last taken */
+    foothold best, here;
+    place trial;
+    double trust, stride; /* the longest step allowed, and the last taken from `best` */
+    bool slipped;         /* `here` is below `best` */
     bool last_trial, finished;
 } climber;
 
 static size_t stencil_size(ob_domain domain) {
-    return domain == OB_DISK ? 6 : 10;
+    return domain == OB_DISK ? 11 : 19;
 }
 
 static double dot(const double *a, const double *b) {
@@ -54,28 +62,34 @@ static place step_from(const place *from, const double *step, double factor) {
     return to;
 }
 
-static void read_stencil(climber *c, size_t dimension, const double *heights, double probe) {
-    c->height = heights[0];
-    for (size_t a = 0; a < dimension; a++) {
-        double ahead = heights[FORWARD[a]] - heights[0];
-        double behind = heights[FORWARD[a] + 1] - heights[0];
-        c->slope[a] = (ahead - behind) / (2 * probe);
-        c->curvature[a][a] = (ahead + behind) / (probe * probe);
+static double bend(const double *heights, size_t first, double probe) {
+    return ((heights[first] - heights[0]) + (heights[first + 1] - heights[0])) / (probe * probe);
+}
+
+static foothold read_stencil(const obi_terrain *terrain, place center, const double *heights) {
+    double probe = PROBE * terrain->spacing;
+    foothold f = {center, .height = heights[0]};
+    for (size_t a = 0; a < obi_min(terrain->field->domain, 3); a++) {
+        const double *line = heights + ALONG[a];
+        f.slope[a] = (8 * (line[0] - line[1]) - (line[2] - line[3])) / (12 * probe);
+        f.curvature[a][a] = bend(heights, ALONG[a], probe);
         for (size_t b = 0; b < a; b++) {
-            double twist = heights[DIAGONAL[a + b]] - heights[FORWARD[b]] - ahead;
-            c->curvature[a][b] = c->curvature[b][a] = twist / (probe * probe);
+            double both = bend(heights, DIAGONAL[a + b], probe);
+            f.curvature[a][b] = (both - f.curvature[a][a] - f.curvature[b][b]) / 2;
+            f.curvature[b][a] = f.curvature[a][b];
         }
     }
+    return f;
 }
 
 /* Solves (damping - curvature) step = slope; false unless that matrix is positive definite. */
-static bool damped_step(const climber *c, double damping, double *step) {
+static bool damped_step(const foothold *f, double damping, double *step) {
     double rows[3][4];
     for (size_t a = 0; a < 3; a++) {
         for (size_t b = 0; b < 3; b++) {
-            rows[a][b] = (a == b ? damping : 0) - c->curvature[a][b];
+            rows[a][b] = (a == b ? damping : 0) - f->curvature[a][b];
         }
-        rows[a][3] = c->slope[a];
+        rows[a][3] = f->slope[a];
     }
     for (size_t pivot = 0; pivot < 3; pivot++) {
         if (!(rows[pivot][pivot] > 0)) {
@@ -96,30 +110,39 @@ static bool damped_step(const climber *c, double damping, double *step) {
 
 static void plan_trial(climber *c, double noise) {
     double step[3];
-    double steepness = obi_max_size(c->slope, 3);
+    double steepness = obi_max_size(c->here.slope, 3);
     double damping = (steepness / 16 + noise / c->trust) / c->trust;
-    while (!damped_step(c, damping, step) || !(dot(step, step) <= c->trust * c->trust)) {
+    while (!damped_step(&c->here, damping, step) || !(dot(step, step) <= c->trust * c->trust)) {
         damping *= 2;
         if (!(damping > 0 && isfinite(damping))) {
             c->finished = true;
             return;
         }
     }
-    c->stride = sqrt(dot(step, step));
-    c->trial = step_from(&c->here, step, 1);
-    c->last_trial = dot(c->slope, step) <= noise;
+    c->stride = c->slipped ? c->stride : sqrt(dot(step, step));
+    c->trial = step_from(&c->here.place, step, 1);
+    c->last_trial = dot(c->here.slope, step) <= noise;
 }
 
+/* A straight step slides off a curved ridge, and the next one climbs back on further along. So
+   a climber may lose height once, and returns to its best place only if it does not make that up.
+ */
 static void judge_trial(const obi_terrain *terrain, climber *c, const double *heights) {
+    c->here = read_stencil(terrain, c->trial, heights);
     /* Near the top, heights differ only by rounding, while a step still improves the place. */
-    if (heights[0] >= c->height - terrain->noise) {
-        c->here = c->trial;
+    if (c->here.height >= c->best.height - terrain->noise) {
+        c->best = c->here;
         c->trust = fmin(2 * c->trust, 2 * terrain->spacing);
-        read_stencil(c, terrain->field->domain, heights, PROBE * terrain->spacing);
-    } else {
+        c->finished = c->last_trial;
+        c->slipped = false;
+    } else if (c->slipped || c->last_trial || isnan(c->here.height)) {
+        c->finished = c->last_trial && !c->slipped;
+        c->here = c->best;
         c->trust = c->stride / 4;
+        c->slipped = false;
+    } else {
+        c->slipped = true;
     }
-    c->finished = c->last_trial;
     if (!c->finished) {
         plan_trial(c, terrain->noise);
     }
@@ -135,7 +158,9 @@ static ob_status advance(const ob_context *context, const obi_terrain *terrain, 
     size_t point_count = 0;
     for (size_t i = 0; i < count; i++) {
         for (size_t s = 0; s < size && !climbers[i].finished; s++) {
-            place probe = step_from(&climbers[i].trial, STENCIL[s], PROBE * terrain->spacing);
+            double side = s == 0 ? 0 : s % 2 ? PROBE : -PROBE;
+            const double *direction = DIRECTIONS[s == 0 ? 0 : (s - 1) / 2];
+            place probe = step_from(&climbers[i].trial, direction, side * terrain->spacing);
             memcpy(points + domain * point_count++, probe.unit, domain * sizeof *points);
         }
     }
@@ -153,16 +178,16 @@ static ob_status advance(const ob_context *context, const obi_terrain *terrain, 
 }
 
 static int highest_first(const void *a, const void *b) {
-    double first = ((const climber *)a)->height;
-    double second = ((const climber *)b)->height;
+    double first = ((const climber *)a)->best.height;
+    double second = ((const climber *)b)->best.height;
     return (first < second) - (first > second);
 }
 
 static climber start_at(const obi_terrain *terrain, const double *unit) {
-    climber c = {.height = -INFINITY, .trust = terrain->spacing};
-    memcpy(c.here.unit, unit, terrain->field->domain * sizeof *unit);
-    c.here.lift = sqrt(fmax(0, 1 - dot(c.here.unit, c.here.unit)));
-    c.trial = c.here;
+    climber c = {.best.height = -INFINITY, .trust = terrain->spacing};
+    memcpy(c.trial.unit, unit, terrain->field->domain * sizeof *unit);
+    c.trial.lift = sqrt(fmax(0, 1 - dot(c.trial.unit, c.trial.unit)));
+    c.best.place = c.trial;
     return c;
 }
 
@@ -183,8 +208,8 @@ ob_status obi_climb(const ob_context *context, const obi_terrain *terrain, const
         }
     }
     if (status == OB_OK) {
-        summit->value = terrain->sign * climbers[0].height;
-        memcpy(summit->point, climbers[0].here.unit, sizeof summit->point);
+        summit->value = terrain->sign * climbers[0].best.height;
+        memcpy(summit->point, climbers[0].best.place.unit, sizeof summit->point);
     }
     free(climbers);
     free(scratch);

@@ -85,7 +85,8 @@ static ob_status evaluate_placed(const void *user, const double *unit, size_t co
 
 obi_field obi_placed_field(const obi_placed_function *placed) {
     double work = placed->function.work + obi_region_from_unit_work(placed->region);
-    return (obi_field){placed->region->domain, {evaluate_placed, placed, work}, NULL};
+    return (obi_field){.domain = placed->region->domain,
+                       .function = {evaluate_placed, placed, work}};
 }
 
 obi_product_grid obi_cubic_grid(const double *axis, size_t count) {

@@ -13,6 +13,7 @@ typedef struct obi_field {
     /* Unless NULL, a faster way to the same values; it gets the function's `user`. */
     ob_status (*on_grid)(const ob_context *context, const void *user, const obi_product_grid *grid,
                          double *values);
+    double grid_work; /* per point, that way */
 } obi_field;
 
 ob_status obi_field_at_points(const ob_context *context, const obi_field *field, const double *unit,

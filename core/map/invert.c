@@ -8,7 +8,7 @@
 #include <float.h>
 #include <string.h>
 
-enum { BLOCK = 64, MAX_STEPS = 50, USUAL_EVALUATIONS = 7, SEARCH_WORK = 4000 };
+enum { BLOCK = 64, MAX_STEPS = 50, CELL_WORK = 200, STEP_WORK = 1000 };
 
 /* After a step this short, the next would be below rounding. */
 static const double SETTLED = 1e-10;
@@ -23,12 +23,6 @@ typedef struct newton {
 
 double obi_map_inside_limit(const ob_map *map) {
     return 1 + 32 * DBL_EPSILON + 8 * map->rounding;
-}
-
-double obi_map_invert_work(const ob_map *map) {
-    /* A map of many cells has a deep tree, and more of them lie near any point. */
-    double search = SEARCH_WORK * log2((double)map->cell_count);
-    return search + USUAL_EVALUATIONS * obi_program_work(map->linear);
 }
 
 static bool is_inside(const ob_map *map, const double *unit) {
@@ -63,7 +57,8 @@ static void judge_trial(ob_domain domain, newton *n, const double *trial, const 
     }
 }
 
-static ob_status solve(const ob_map *map, newton *all, size_t count) {
+static ob_status solve(obi_inverter *inverter, newton *all, size_t count) {
+    const ob_map *map = inverter->map;
     size_t dimension = map->domain;
     double settled = fmax(SETTLED, 8 * map->rounding);
     for (int step = 0; step < MAX_STEPS; step++) {
@@ -83,6 +78,8 @@ static ob_status solve(const ob_map *map, newton *all, size_t count) {
         if (moving == 0) {
             break;
         }
+        /* Running a program has the overhead of a few points. */
+        inverter->work += (double)(moving + 2) * (obi_program_work(map->linear) + STEP_WORK);
         ob_status status = obi_map_evaluate(map, trials, moving, images, NULL, inverses);
         if (status != OB_OK) {
             return status;
@@ -108,11 +105,13 @@ static bool box_holds(ob_domain domain, const obi_cell *cell, const double *poin
     return holds;
 }
 
-static const obi_cell *likeliest_leaf(const ob_map *map, const double *point) {
+static const obi_cell *likeliest_leaf(obi_inverter *inverter, const double *point) {
+    const ob_map *map = inverter->map;
     const obi_cell *cell = map->cells;
     while (cell->child_count > 0) {
         const obi_cell *children = map->cells + cell->first_child;
         size_t count = cell->child_count;
+        inverter->work += (double)count * CELL_WORK;
         double nearest = INFINITY;
         cell = children;
         for (const obi_cell *child = children; child < children + count; child++) {
@@ -129,21 +128,21 @@ static const obi_cell *likeliest_leaf(const ob_map *map, const double *point) {
 }
 
 typedef struct search {
-    const ob_map *map;
+    obi_inverter *inverter;
     const double *point, *known;
     double *other;
     bool found;
 } search;
 
 static ob_status search_leaf(search *s, const obi_cell *leaf) {
-    ob_domain domain = s->map->domain;
+    ob_domain domain = s->inverter->map->domain;
     newton n = start_in(domain, leaf, s->point);
     /* A nearly linear map has no second preimage close to the known one. */
     if (n.length > leaf->reach || obi_distance(domain, leaf->unit, s->known) <= leaf->reach) {
         return OB_OK;
     }
-    ob_status status = solve(s->map, &n, 1);
-    s->found = status == OB_OK && is_inside(s->map, n.unit) &&
+    ob_status status = solve(s->inverter, &n, 1);
+    s->found = status == OB_OK && is_inside(s->inverter->map, n.unit) &&
                !(obi_distance(domain, n.unit, s->known) < leaf->half_width / 64);
     if (s->found) {
         memcpy(s->other, n.unit, domain * sizeof *n.unit);
@@ -152,43 +151,47 @@ static ob_status search_leaf(search *s, const obi_cell *leaf) {
 }
 
 static ob_status search_cell(search *s, const obi_cell *cell) {
-    if (!box_holds(s->map->domain, cell, s->point)) {
+    s->inverter->work += CELL_WORK;
+    if (!box_holds(s->inverter->map->domain, cell, s->point)) {
         return OB_OK;
     }
     ob_status status = cell->child_count == 0 ? search_leaf(s, cell) : OB_OK;
     for (size_t i = 0; i < cell->child_count && status == OB_OK && !s->found; i++) {
-        status = search_cell(s, &s->map->cells[cell->first_child + i]);
+        status = search_cell(s, &s->inverter->map->cells[cell->first_child + i]);
     }
     return status;
 }
 
-ob_status obi_map_find_other(const ob_map *map, const double *point, const double *known,
+ob_status obi_map_find_other(obi_inverter *inverter, const double *point, const double *known,
                              double *other) {
-    search s = {map, point, known, other, false};
-    return search_cell(&s, map->cells);
+    search s = {inverter, point, known, other, false};
+    return search_cell(&s, inverter->map->cells);
 }
 
-static ob_status invert_block(const ob_map *map, const double *points, size_t count, double *unit) {
+static ob_status invert_block(obi_inverter *inverter, const double *points, size_t count,
+                              double *unit) {
+    const ob_map *map = inverter->map;
     size_t dimension = map->domain;
     newton all[BLOCK];
     for (size_t i = 0; i < count; i++) {
         const double *point = points + i * dimension;
-        all[i] = start_in(map->domain, likeliest_leaf(map, point), point);
+        all[i] = start_in(map->domain, likeliest_leaf(inverter, point), point);
     }
-    ob_status status = solve(map, all, count);
+    ob_status status = solve(inverter, all, count);
     for (size_t i = 0; i < count && status == OB_OK; i++) {
         memcpy(unit + i * dimension, all[i].unit, dimension * sizeof *unit);
         if (!is_inside(map, all[i].unit)) {
-            status = obi_map_find_other(map, all[i].target, all[i].unit, unit + i * dimension);
+            status = obi_map_find_other(inverter, all[i].target, all[i].unit, unit + i * dimension);
         }
     }
     return status;
 }
 
-ob_status obi_map_invert(const ob_map *map, const double *points, size_t count, double *unit) {
+ob_status obi_map_invert(obi_inverter *inverter, const double *points, size_t count, double *unit) {
+    const ob_map *map = inverter->map;
     ob_status status = OB_OK;
     for (size_t first = 0; first < count && status == OB_OK; first += BLOCK) {
-        status = invert_block(map, points + first * map->domain, obi_min(BLOCK, count - first),
+        status = invert_block(inverter, points + first * map->domain, obi_min(BLOCK, count - first),
                               unit + first * map->domain);
     }
     return status;

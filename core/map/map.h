@@ -23,6 +23,7 @@ struct ob_map {
     obi_program *linear;    /* of order 1 */
     double low[3], high[3]; /* the bounding box */
     double rounding;        /* how far rounding may move an inverted point */
+    double invert_work;     /* per point, as counted on sample points */
     obi_cell *cells;        /* a tree, root first, on whose leaves the map is nearly linear */
     size_t cell_count;
 };
@@ -47,17 +48,22 @@ ob_status obi_map_build_cells(ob_map *map);
 /* Where the cell's linear part puts the preimage of `point`. Returns its distance from `unit`. */
 double obi_cell_guess(ob_domain domain, const obi_cell *cell, const double *point, double *guess);
 
+/* Counts the work of inverting, which depends on how distorted the map is. */
+typedef struct obi_inverter {
+    const ob_map *map;
+    double work;
+} obi_inverter;
+
 /* Prefers a preimage inside the unit region, and gives NaN if it finds none at all. `unit` may be
    `points`. */
-ob_status obi_map_invert(const ob_map *map, const double *points, size_t count, double *unit);
+ob_status obi_map_invert(obi_inverter *inverter, const double *points, size_t count, double *unit);
 
 /* Looks through the whole unit region for a preimage of `point` other than `known`. Leaves
    `other` as it is if there is none. */
-ob_status obi_map_find_other(const ob_map *map, const double *point, const double *known,
+ob_status obi_map_find_other(obi_inverter *inverter, const double *point, const double *known,
                              double *other);
 
 double obi_map_inside_limit(const ob_map *map);
-double obi_map_invert_work(const ob_map *map);
 
 /* Checks that the compiled map is one-to-one, and fills in the rest of it. */
 ob_status obi_map_survey(ob_map *map, ob_error *error);

@@ -5,13 +5,16 @@
 #include "core/map/vectors.h"
 #include "core/support.h"
 
-#include <stdlib.h>
-
 /* A Jacobian that falls to this part of its largest counts as vanishing. */
 static const double FLAT = 1e-10;
 
 /* In unit coordinates: an inverse that misses by more than this has found some other point. */
 static const double MAX_ROUND_TRIP = 1e-6;
+
+/* A few seconds. */
+static const double MAX_CHECK_WORK = 1e11;
+
+enum { WORK_SAMPLES = 128 };
 
 typedef struct map_axis {
     const ob_map *map;
@@ -46,7 +49,7 @@ static ob_status refuse_not_smooth(const ob_map *map, const double *unit, ob_err
 
 static ob_status find_range(const ob_map *map, ob_function function, ob_extremum *min,
                             ob_extremum *max, ob_error *error) {
-    obi_field field = {map->domain, function, NULL};
+    obi_field field = {.domain = map->domain, .function = function};
     obi_search_size size = {.resolution = map->domain == OB_DISK ? 96 : 28, .peaks = 32};
     ob_status status = obi_find_extremes(NULL, &field, size, min, max);
     if (status == OB_NOT_FINITE || (status == OB_OK && !isfinite(min->value))) {
@@ -103,14 +106,21 @@ static ob_status refuse_overlap(const ob_map *map, const double *unit, const dou
                     obi_describe_point(map->domain, other).text);
 }
 
-/* `back` is the inverse of `image`, the image of `unit`. */
-static ob_status check_point(ob_map *map, const double *unit, const double *image,
-                             const double *back, ob_error *error) {
-    if (isnan(obi_max_size(image, map->domain))) {
+static ob_status check_round_trip(ob_map *map, obi_inverter *inverter, const double *unit,
+                                  ob_error *error) {
+    double image[3];
+    double back[3] = {0};
+    double other[3] = {NAN};
+    ob_status status = obi_map_evaluate(map, unit, 1, image, NULL, NULL);
+    if (status == OB_OK && isnan(obi_max_size(image, map->domain))) {
         return refuse_not_smooth(map, unit, error);
     }
-    double other[3] = {NAN};
-    ob_status status = obi_map_find_other(map, image, unit, other);
+    if (status == OB_OK) {
+        status = obi_map_find_other(inverter, image, unit, other);
+    }
+    if (status == OB_OK) {
+        status = obi_map_invert(inverter, image, 1, back);
+    }
     if (status != OB_OK) {
         return status;
     }
@@ -118,43 +128,42 @@ static ob_status check_point(ob_map *map, const double *unit, const double *imag
         return refuse_overlap(map, unit, other, error);
     }
     double miss = obi_distance(map->domain, unit, back);
-    if (!(miss <= MAX_ROUND_TRIP)) {
+    if (!(miss <= MAX_ROUND_TRIP) || inverter->work > MAX_CHECK_WORK) {
         return obi_fail(error, OB_BAD_MAP,
-                        "The map cannot be inverted near %s = %s. Give one that is smooth there, "
-                        "and less distorted or nearer the origin.",
+                        "The map cannot be inverted near %s = %s. Give one that is smooth, and "
+                        "less distorted or nearer the origin.",
                         unit_names(map), obi_describe_point(map->domain, unit).text);
     }
     map->rounding = fmax(map->rounding, miss);
     return OB_OK;
 }
 
-/* The first half lie evenly on the boundary, and the second half inside. */
-static void spread_points(ob_domain domain, size_t count, double *unit) {
-    size_t half = count / 2;
-    for (size_t i = 0; i < half; i++) {
-        obi_spiral_point(domain, i, half, true, unit + i * domain);
-        obi_spiral_point(domain, i, half, false, unit + (half + i) * domain);
+/* Every fourth point is inside, and the others lie on the boundary. */
+static ob_status check_round_trips(ob_map *map, ob_error *error) {
+    size_t count = map->domain == OB_DISK ? 2048 : 6144;
+    obi_inverter inverter = {.map = map};
+    ob_status status = OB_OK;
+    for (size_t i = 0; i < count && status == OB_OK; i++) {
+        double unit[3];
+        obi_spiral_point(map->domain, i, count, i % 4 != 0, unit);
+        status = check_round_trip(map, &inverter, unit, error);
     }
+    return status;
 }
 
-static ob_status check_round_trips(ob_map *map, ob_error *error) {
-    size_t count = map->domain == OB_DISK ? 2048 : 8192;
-    size_t length = count * map->domain;
-    double *unit = obi_doubles(3 * length);
-    if (!unit) {
-        return OB_NO_MEMORY;
+/* On points of the bounding box, since those outside the region can take longest. */
+static ob_status count_invert_work(ob_map *map) {
+    double points[3 * WORK_SAMPLES];
+    for (size_t i = 0; i < WORK_SAMPLES; i++) {
+        double *point = points + i * map->domain;
+        obi_spiral_point(map->domain, i, WORK_SAMPLES, false, point);
+        for (size_t a = 0; a < map->domain; a++) {
+            point[a] = map->low[a] + (map->high[a] - map->low[a]) * (0.5 + 0.6 * point[a]);
+        }
     }
-    double *images = unit + length;
-    double *back = images + length;
-    spread_points(map->domain, count, unit);
-    ob_status status = obi_map_evaluate(map, unit, count, images, NULL, NULL);
-    if (status == OB_OK) {
-        status = obi_map_invert(map, images, count, back);
-    }
-    for (size_t i = 0; i < length && status == OB_OK; i += map->domain) {
-        status = check_point(map, unit + i, images + i, back + i, error);
-    }
-    free(unit);
+    obi_inverter inverter = {.map = map};
+    ob_status status = obi_map_invert(&inverter, points, WORK_SAMPLES, points);
+    map->invert_work = inverter.work / WORK_SAMPLES;
     return status;
 }
 
@@ -166,5 +175,8 @@ ob_status obi_map_survey(ob_map *map, ob_error *error) {
     if (status == OB_OK) {
         status = obi_map_build_cells(map);
     }
-    return status == OB_OK ? check_round_trips(map, error) : status;
+    if (status == OB_OK) {
+        status = check_round_trips(map, error);
+    }
+    return status == OB_OK ? count_invert_work(map) : status;
 }
