@@ -1,0 +1,14 @@
+/* Exact derivatives of polynomials, straight from their coefficients. */
+#ifndef CORE_ANALYSIS_DERIVATIVE_H
+#define CORE_ANALYSIS_DERIVATIVE_H
+
+#include "core/orthoball.h"
+
+/* Differentiates by a unit coordinate. Both arrays hold ob_basis_size(domain, degree) numbers and
+   must not overlap; the derivative's highest degree is zero. */
+ob_status obi_derivative(const ob_context *context, ob_domain domain, int degree, size_t axis,
+                         const double *coefficients, double *derivative);
+
+ob_cost obi_derivative_cost(ob_domain domain, int degree);
+
+#endif
