@@ -2,6 +2,7 @@
 
 #include "api/formats/npy_file.h"
 
+#include <endian.h>
 #include <math.h>
 #include <stdalign.h>
 #include <stdint.h>
@@ -34,18 +35,24 @@ static double float_value(uint64_t bits, size_t size) {
     return size == 8 ? full.value : size == 4 ? single.value : half_value(bits);
 }
 
+/* With a constant `size`, this compiles to one load. */
+static inline uint64_t load_bits(const char *bytes, size_t size, bool big_endian) {
+    uint64_t bits = 0;
+    memcpy(&bits, bytes, size);
+    return big_endian ? be64toh(bits) >> (64 - 8 * size) : le64toh(bits);
+}
+
 double npy_field_value(const npy_field *field, const char *item) {
-    const unsigned char *bytes = (const unsigned char *)item + field->offset;
-    size_t last = field->size - 1;
-    bool negative = field->kind == 'i' && bytes[field->big_endian ? 0 : last] >= 0x80;
-    uint64_t bits = negative ? UINT64_MAX : 0;
-    for (size_t i = 0; i <= last; i++) {
-        bits = bits << 8 | bytes[field->big_endian ? i : last - i];
-    }
+    const char *bytes = item + field->offset;
+    uint64_t bits = field->size == 8   ? load_bits(bytes, 8, field->big_endian)
+                    : field->size == 4 ? load_bits(bytes, 4, field->big_endian)
+                    : field->size == 2 ? load_bits(bytes, 2, field->big_endian)
+                                       : load_bits(bytes, 1, field->big_endian);
     if (field->kind == 'f') {
         return float_value(bits, field->size);
     }
-    return negative ? -(double)(0 - bits) : (double)bits;
+    uint64_t sign = UINT64_C(1) << (8 * field->size - 1);
+    return field->kind == 'i' && bits >= sign ? -(double)(2 * sign - bits) : (double)bits;
 }
 
 double npy_field_rounded(const npy_field *field, double marker) {

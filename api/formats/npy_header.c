@@ -188,6 +188,11 @@ static bool check_shape(npy_file *file, size_t rank, size_t data_size, problem *
                            file->structured ? "one, as it has named fields" : "one to three");
     }
     file->shape.rank = rank;
+    if (file->shape.extent[0] > 0 && shape_count(file->shape) == 0) {
+        return problem_set(
+            failure, 422, "wrong_shape", NULL,
+            "The .npy array has rows with nothing in them. Give each row its numbers.");
+    }
     size_t bytes = file->item_size;
     for (size_t i = 0; i < rank; i++) {
         size_t axis = file->fortran_order ? i : rank - 1 - i;

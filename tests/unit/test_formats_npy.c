@@ -60,6 +60,7 @@ static const sample arrays[] = {
     {HEADER("[('p', '<f8', (2,))]", False, "(0,)"), BYTES(""), "422 unsupported_dtype: ..."},
     {HEADER("'|u1'", False, "()"), BYTES("\1"), "422 wrong_shape: ...0 dimensions..."},
     {HEADER("'|u1'", False, "(1, 1, 1, 1)"), BYTES("\1"), "422 wrong_shape: ...4 dimensions..."},
+    {HEADER("'|u1'", False, "(99999999999999, 0)"), BYTES(""), "422 wrong_shape: ...nothing in..."},
     {HEADER("'|u1'", False, "(3,)"), BYTES("\1\2"), "400 invalid_npy: ...3 bytes...but 2..."},
     {HEADER("'|u1'", False, "(1,)"), BYTES("\1\2"), "400 invalid_npy: ...1 bytes...but 2..."},
     {HEADER("'<f8'", False, "(4294967296, 4294967296)"), BYTES(""), "400 ...impossibly large..."},
