@@ -4,6 +4,8 @@
 #include "api/request.h"
 #include "api/routes.h"
 
+#include <stdlib.h>
+
 api_limits api_default_limits(void) {
     return (api_limits){.max_body = (size_t)256 << 20,
                         .max_disk_degree = 1000,
@@ -53,6 +55,7 @@ api_lane api_handle(const api_environment *environment, const api_request *reque
     api_lane lane = call.lane;
     if (call.failure.status != 0) {
         lane = environment->lane;
+        free(reply->allocation);
         api_reply_problem(&call.failure, reply);
         if (reply->status == 405) {
             route_put_allow(request->path, reply);

@@ -25,7 +25,7 @@ static bool fits_memory_limit(api_call *call, double bytes, int status, const ch
     if (call->memory + bytes <= limit) {
         return true;
     }
-    return problem_set(&call->failure, status, "memory_limit", NULL,
+    return problem_set(&call->failure, status, "too_much_memory", NULL,
                        "The request needs about %.4g MiB of memory, and the limit is %.4g MiB. "
                        "%s, or raise the server's --max-request-memory.",
                        (call->memory + bytes) / MIB, limit / MIB, remedy);
@@ -38,7 +38,7 @@ static bool reserve_counted_memory(api_call *call) {
     if (!environment->reserve_memory || environment->reserve_memory(environment->user, bytes)) {
         return true;
     }
-    return problem_set(&call->failure, 503, "server_busy", NULL,
+    return problem_set(&call->failure, 503, "memory_busy", NULL,
                        "Other requests hold the memory that this one needs. Try again shortly.");
 }
 
@@ -100,7 +100,7 @@ bool call_admit(api_call *call, demand wanted) {
     double bytes = wanted.core.bytes + wanted.scratch_numbers * sizeof(double) +
                    wanted.reply_numbers * (binary ? sizeof(double) : TEXT_NUMBER_BYTES);
     if (!(work <= call->limits->max_work)) {
-        return problem_set(&call->failure, 422, "work_limit", NULL,
+        return problem_set(&call->failure, 422, "too_much_work", NULL,
                            "The request needs about %.3g operations, and the limit is %.3g. "
                            "%s, or raise the server's --max-work.",
                            work, call->limits->max_work, wanted.remedy);
@@ -155,7 +155,7 @@ static const core_fault core_faults[] = {
                        ""},
     [OB_BAD_MAP] = {422, "invalid_map", "The map is not one-to-one.", ""},
     [OB_NO_DATA] = {422, "no_data", "No valid point lies in the region.", ""},
-    [OB_TOO_COSTLY] = {422, "work_limit", "The fit needs more work than a request may do.",
+    [OB_TOO_COSTLY] = {422, "too_much_work", "The fit needs more work than a request may do.",
                        " The server's --max-work sets the limit."},
     [OB_UNSUPPORTED] = {422, "unsupported", "That has no meaning on this region.", ""},
     [OB_NUMERICAL] = {422, "numerical_failure",

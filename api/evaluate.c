@@ -138,7 +138,7 @@ bool handle_evaluate(api_call *call) {
     job.count = points.shape.extent[0];
     bool binary = call->format == FORMAT_NPY;
     size_t width = job.gradient ? 1 + job.dimension : 1;
-    size_t block = job.count < BLOCK_POINTS ? job.count : BLOCK_POINTS;
+    size_t block = !job.gradient ? 0 : (job.count < BLOCK_POINTS ? job.count : BLOCK_POINTS);
     demand wanted = {.core = ob_cost_evaluate(job.model, job.count, job.gradient),
                      .scratch_numbers = (double)((binary ? block : job.count) * width),
                      .reply_numbers = (double)(job.count * width),
