@@ -8,8 +8,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
-enum { VECTOR_BYTES = 64 };
+enum { VECTOR_BYTES = 64, HUGE_PAGE_BYTES = 2 << 20 };
 
 const char *ob_status_text(ob_status status) {
     static const char *const texts[] = {
@@ -87,8 +88,17 @@ double *obi_doubles(size_t count) {
     if (count > SIZE_MAX / 2 / sizeof(double)) {
         return NULL;
     }
-    size_t bytes = obi_max(count, 1) * sizeof(double);
-    return aligned_alloc(VECTOR_BYTES, obi_round_up(bytes, VECTOR_BYTES));
+    size_t bytes = obi_round_up(obi_max(count, 1) * sizeof(double), VECTOR_BYTES);
+    char *block = aligned_alloc(VECTOR_BYTES, bytes);
+#ifdef MADV_HUGEPAGE
+    /* Touching a large array one small page at a time can cost more than the work done in it. */
+    if (block && bytes >= (size_t)2 * HUGE_PAGE_BYTES) {
+        size_t to_boundary = -(uintptr_t)block % HUGE_PAGE_BYTES;
+        madvise(block + to_boundary, (bytes - to_boundary) & -(size_t)HUGE_PAGE_BYTES,
+                MADV_HUGEPAGE);
+    }
+#endif
+    return (double *)block;
 }
 
 double *obi_zeros(size_t count) {

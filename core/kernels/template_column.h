@@ -22,6 +22,15 @@ typedef struct column_state {
     vector sum, previous, slope, previous_slope;
 } column_state;
 
+/* States are always written field by field: GCC copies a whole struct through memory. */
+INLINE void set_column(column_state *state, vector sum, vector previous, vector slope,
+                       vector previous_slope) {
+    state->sum = sum;
+    state->previous = previous;
+    state->slope = slope;
+    state->previous_slope = previous_slope;
+}
+
 /* The first one, two or three terms, which leave an even number to go. While the partial sums
    are still constants, these take far fewer operations than full steps. */
 INLINE size_t start_column(const double *column, size_t length, const vector *x, size_t vectors,
@@ -29,12 +38,12 @@ INLINE size_t start_column(const double *column, size_t length, const vector *x,
     vector top = splat(column[0]);
     if (length == 1) {
         EACH(v, vectors) {
-            state[v] = (column_state){.sum = top};
+            set_column(&state[v], top, splat(0), splat(0), splat(0));
         }
         return 1;
     }
     EACH(v, vectors) {
-        state[v] = (column_state){.sum = column[2] + x[v] * top, .previous = top, .slope = top};
+        set_column(&state[v], column[2] + x[v] * top, top, top, splat(0));
     }
     if (length % 2 == 0) {
         return 2;
@@ -42,7 +51,7 @@ INLINE size_t start_column(const double *column, size_t length, const vector *x,
     double third = column[4] - column[5] * column[0];
     EACH(v, vectors) {
         vector second = state[v].sum;
-        state[v] = (column_state){third + x[v] * second, second, second + x[v] * top, top};
+        set_column(&state[v], third + x[v] * second, second, second + x[v] * top, top);
     }
     return 3;
 }
@@ -51,12 +60,8 @@ INLINE size_t start_column(const double *column, size_t length, const vector *x,
    before. */
 INLINE void step_column(const double *pair, vector x, column_state *state) {
     double beta = pair[1];
-    *state = (column_state){
-        .sum = (pair[0] - beta * state->previous) + x * state->sum,
-        .previous = state->sum,
-        .slope = (state->sum - beta * state->previous_slope) + x * state->slope,
-        .previous_slope = state->slope,
-    };
+    set_column(state, (pair[0] - beta * state->previous) + x * state->sum, state->sum,
+               (state->sum - beta * state->previous_slope) + x * state->slope, state->slope);
 }
 
 /* Where the caller ignores the slopes, the compiler drops their arithmetic. */

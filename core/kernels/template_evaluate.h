@@ -17,37 +17,46 @@ typedef struct point_block {
     vector square[VALUE_VECTORS]; /* |u|^2 */
 } point_block;
 
-/* A value and its derivatives by the doubled coordinates. */
-typedef struct jet {
-    vector value, slope[3];
-} jet;
+/* Clenshaw's b_m and b_{m+1} along y or z. Each is a jet: the value, then its derivatives by
+   the doubled coordinates. */
+enum { JET = 4 };
 
-/* Clenshaw's b_m and b_{m+1} along y or z. */
 typedef struct axis_state {
-    jet sum, previous;
+    vector sum[JET], previous[JET];
 } axis_state;
+
+INLINE void start_axis(axis_state *state, double constant) {
+    EACH(part, JET) {
+        state->sum[part] = splat(part == 0 ? constant : 0);
+        state->previous[part] = splat(0);
+    }
+}
 
 /* b_m = (term - beta s^2 b_{m+2}) + T b_{m+1}. The term depends on earlier axes only, and so
    does s^2, whose derivative by each of their T is -T/2. */
-INLINE void step_axis(const point_block *block, size_t v, size_t axis, double beta, const jet *term,
-                      axis_state *state) {
-    vector t = block->doubled[axis][v];
+INLINE void step_axis(const point_block *block, size_t v, size_t axis, double beta,
+                      const vector *term, axis_state *state) {
     vector trailing = beta * block->room[axis][v];
-    vector through_room = (beta / 2) * state->previous.value;
-    jet next = {.value = (term->value - trailing * state->previous.value) + t * state->sum.value};
-    EACH(by, axis + 1) {
-        vector source =
-            by == axis ? state->sum.value : term->slope[by] + block->doubled[by][v] * through_room;
-        next.slope[by] = (source - trailing * state->previous.slope[by]) + t * state->sum.slope[by];
+    vector through_room = (beta / 2) * state->previous[0];
+    vector sources[JET];
+    sources[0] = term[0];
+    EACH(earlier, axis) {
+        sources[earlier + 1] = term[earlier + 1] + block->doubled[earlier][v] * through_room;
     }
-    *state = (axis_state){next, state->sum};
+    sources[axis + 1] = state->sum[0];
+    EACH(part, axis + 2) {
+        vector next = (sources[part] - trailing * state->previous[part]) +
+                      block->doubled[axis][v] * state->sum[part];
+        state->previous[part] = state->sum[part];
+        state->sum[part] = next;
+    }
 }
 
 /* Sums the columns of one degree in z, whose lengths run from 1 to `columns`. */
 INLINE const double *sum_along_y(const double *stream, const double *betas, size_t columns,
                                  const point_block *block, size_t vectors, axis_state *along_y) {
     EACH(v, vectors) {
-        along_y[v] = (axis_state){.sum.value = splat(stream[0])};
+        start_axis(&along_y[v], stream[0]);
     }
     stream += 2;
     for (size_t length = 2; length <= columns; stream += 2 * length++) {
@@ -55,8 +64,8 @@ INLINE const double *sum_along_y(const double *stream, const double *betas, size
         sum_column(stream, length, block->doubled[0], vectors, along_x);
         double beta = betas[columns - length + 1];
         EACH(v, vectors) {
-            jet term = {along_x[v].sum, {along_x[v].slope}};
-            step_axis(block, v, 1, beta, &term, &along_y[v]);
+            const vector term[] = {along_x[v].sum, along_x[v].slope};
+            step_axis(block, v, 1, beta, term, &along_y[v]);
         }
     }
     return stream;
@@ -71,7 +80,7 @@ INLINE void sum_series(const obi_series *series, size_t dimension, const point_b
         return;
     }
     EACH(v, vectors) {
-        total[v] = (axis_state){0};
+        start_axis(&total[v], 0);
     }
     const double *stream = series->stream;
     for (size_t in_z = degree + 1; in_z-- > 0;) {
@@ -79,7 +88,7 @@ INLINE void sum_series(const obi_series *series, size_t dimension, const point_b
         stream = sum_along_y(stream, obi_betas(&axes[1], in_z), degree - in_z + 1, block, vectors,
                              along_y);
         EACH(v, vectors) {
-            step_axis(block, v, 2, axes[2].betas[in_z + 1], &along_y[v].sum, &total[v]);
+            step_axis(block, v, 2, axes[2].betas[in_z + 1], along_y[v].sum, &total[v]);
         }
     }
 }
@@ -121,9 +130,9 @@ INLINE size_t evaluate_block(const obi_series *series, const obi_frame *frame, s
     _Alignas(vector) double squares[MAX_BLOCK];
     EACH(v, vectors) {
         ((vector *)squares)[v] = block.square[v];
-        ((vector *)sums[0])[v] = total[v].sum.value;
+        ((vector *)sums[0])[v] = total[v].sum[0];
         EACH(axis, with_gradient ? dimension : 0) {
-            ((vector *)sums[axis + 1])[v] = total[v].sum.slope[axis] * (2 / frame->radius[axis]);
+            ((vector *)sums[axis + 1])[v] = total[v].sum[axis + 1] * (2 / frame->radius[axis]);
         }
     }
     double scale = series->scale;

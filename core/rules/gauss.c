@@ -11,10 +11,12 @@
 #include "core/rules/plan.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Rows of a matrix product made at once: whole tiles, and few enough to stay in the cache. */
-enum { BAND = 24, BALL_BAND = 6 };
+enum { BAND = 24 };
 
 static size_t half_count(const obi_plan_key *key) {
     return key->order / 2 + 1;
@@ -57,14 +59,15 @@ static ob_status prepare(obi_plan *plan) {
 }
 
 /* A line is the even part along x and then the odd part. A sheet is the lines of the even part
-   along y and then those of the odd part. The ball has sheets of both parts along z. */
+   along y and then those of the odd part. The disk has one sheet; the ball, once it is summed
+   along z, has one for each degree in z. */
 typedef struct projection {
     const obi_kernels *kernels;
     const obi_plan *plan;
     const double *values;
     double scale;
     size_t half, line_step, sheet_step;
-    double *folded;
+    double *sheets;
     double *coefficients;
 } projection;
 
@@ -91,148 +94,126 @@ static void fold_lines(double *restrict line, double *restrict mirror, size_t co
     }
 }
 
-static void fold_along_y(const projection *job, const double *values, size_t node, double *sheet) {
+static void fold_along_y(const projection *job, const double *values, size_t node, double *even,
+                         double *odd) {
     size_t side = job->plan->key.order + 1;
-    double *even = sheet + node * job->line_step;
-    double *odd = even + job->half * job->line_step;
     fold_along_x(job, values + node * side, even);
     fold_along_x(job, values + (side - 1 - node) * side, odd);
     fold_lines(even, odd, 2 * job->plan->width);
 }
 
+static double *sheet_line(const projection *job, size_t in_z, size_t parity, size_t node) {
+    return job->sheets + in_z * job->sheet_step + (parity * job->half + node) * job->line_step;
+}
+
+/* The degrees first, first + 2, ... along one axis, as rows of that axis's matrix. */
+static obi_matrix alternate_rows(const projection *job, size_t axis, size_t row, size_t first,
+                                 size_t most) {
+    size_t degree = job->plan->key.degree;
+    size_t count = first + row <= degree ? obi_min(most, (degree - row - first) / 2 + 1) : 0;
+    return (obi_matrix){job->plan->matrices[axis - 1] +
+                            obi_column_number(degree, 0, row) * job->half +
+                            (count > 0 ? first * job->half : 0),
+                        count, job->half, 2 * job->half, 1};
+}
+
 static ob_status fold_disk_task(void *argument, size_t task) {
     const projection *job = argument;
     for (size_t node = task * BAND; node < obi_min(job->half, (task + 1) * BAND); node++) {
-        fold_along_y(job, job->values, node, job->folded);
+        fold_along_y(job, job->values, node, sheet_line(job, 0, 0, node),
+                     sheet_line(job, 0, 1, node));
     }
     return OB_OK;
 }
 
-static ob_status fold_ball_task(void *argument, size_t z_node) {
+/* Folds the values at one node in y, and sums them along z while they are in the cache. */
+static ob_status fold_ball_task(void *argument, size_t y_node) {
     const projection *job = argument;
     size_t side = job->plan->key.order + 1;
-    double *even = job->folded + z_node * job->sheet_step;
-    double *odd = even + job->half * job->sheet_step;
-    for (size_t node = 0; node < job->half; node++) {
-        fold_along_y(job, job->values + z_node * side * side, node, even);
-        fold_along_y(job, job->values + (side - 1 - z_node) * side * side, node, odd);
+    size_t part = job->half * job->line_step;
+    double *folded = obi_doubles(4 * part); /* [parity in z][parity in y][node in z] lines */
+    if (!folded) {
+        return OB_NO_MEMORY;
     }
-    for (size_t line = 0; line < 2 * job->half; line++) {
-        size_t offset = line * job->line_step;
-        fold_lines(even + offset, odd + offset, 2 * job->plan->width);
+    for (size_t z_node = 0; z_node < job->half; z_node++) {
+        double *line = folded + z_node * job->line_step;
+        fold_along_y(job, job->values + z_node * side * side, y_node, line, line + part);
+        fold_along_y(job, job->values + (side - 1 - z_node) * side * side, y_node, line + 2 * part,
+                     line + 3 * part);
+        fold_lines(line, line + 2 * part, 2 * job->plan->width);
+        fold_lines(line + part, line + 3 * part, 2 * job->plan->width);
     }
+    for (size_t parities = 0; parities < 4; parities++) {
+        obi_matrix along_z = alternate_rows(job, 2, 0, parities / 2, SIZE_MAX);
+        job->kernels->multiply(
+            &along_z, folded + parities * part, job->line_step, 2 * job->plan->width,
+            sheet_line(job, parities / 2, parities % 2, y_node), 2 * job->sheet_step);
+    }
+    free(folded);
     return OB_OK;
 }
 
-/* The degrees first, first + 2, ... of one parity. Band 2b is even and band 2b + 1 odd. */
-typedef struct band {
-    size_t first, count;
-} band;
-
-static size_t band_count(size_t degrees, size_t size) {
-    return 2 * obi_ceil_div(degrees, 2 * size);
+/* Band 2b has even degrees in y, and band 2b + 1 the odd ones between them. */
+static size_t bands_per_sheet(size_t degree) {
+    return 2 * obi_ceil_div(degree + 1, (size_t)2 * BAND);
 }
 
-static band find_band(size_t degrees, size_t size, size_t number) {
-    size_t first = number / 2 * 2 * size + number % 2;
-    return (band){first, first < degrees ? obi_min(size, (degrees - first + 1) / 2) : 0};
-}
-
-static obi_matrix band_rows(const projection *job, size_t axis, size_t row, band degrees) {
-    size_t first = obi_column_number(job->plan->key.degree, degrees.first, row);
-    return (obi_matrix){job->plan->matrices[axis - 1] + first * job->half, degrees.count, job->half,
-                        2 * job->half, 1};
-}
-
-/* Sums a sheet along y and then x, for a band of degrees in y. */
-static ob_status project_band(const projection *job, const double *sheet, size_t in_z,
-                              size_t number) {
+/* Sums a sheet along y and then x, for one band of degrees in y. */
+static ob_status project_band_task(void *argument, size_t task) {
+    const projection *job = argument;
     const obi_plan *plan = job->plan;
     size_t degree = plan->key.degree;
-    band in_y = find_band(degree - in_z + 1, BAND, number);
-    if (in_y.count == 0) {
+    size_t in_z = task / bands_per_sheet(degree);
+    size_t band = task % bands_per_sheet(degree);
+    size_t first = band / 2 * 2 * BAND + band % 2;
+    obi_matrix along_y = alternate_rows(job, 1, in_z, first, BAND);
+    if (along_y.rows == 0) {
         return OB_OK;
     }
-    size_t partial_count = (degree - in_z - in_y.first + 1) * job->kernels->lanes;
-    double *lines = obi_doubles(in_y.count * job->line_step + partial_count);
+    size_t partial_count = (degree - in_z - first + 1) * job->kernels->lanes;
+    double *lines = obi_doubles(along_y.rows * job->line_step + partial_count);
     if (!lines) {
         return OB_NO_MEMORY;
     }
-    double *partials = lines + in_y.count * job->line_step;
-    for (size_t i = 0; i < partial_count; i++) {
-        partials[i] = 0;
-    }
-    obi_matrix along_y = band_rows(job, 1, in_z, in_y);
-    job->kernels->multiply(&along_y, sheet + in_y.first % 2 * job->half * job->line_step,
-                           job->line_step, 2 * plan->width, lines, job->line_step);
+    double *partials =
+        memset(lines + along_y.rows * job->line_step, 0, partial_count * sizeof(double));
+    job->kernels->multiply(&along_y, sheet_line(job, in_z, first % 2, 0), job->line_step,
+                           2 * plan->width, lines, job->line_step);
     const obi_line along_x = {plan->width, plan->doubled, NULL};
-    for (size_t i = 0; i < in_y.count; i++) {
-        size_t row = in_z + in_y.first + 2 * i;
+    for (size_t i = 0; i < along_y.rows; i++) {
+        size_t in_y = first + 2 * i;
+        size_t row = in_z + in_y;
         const double *line = lines + i * job->line_step;
         job->kernels->column_moments(&along_x, obi_betas(&plan->families.axes[0], row),
                                      degree - row + 1, plan->starts + row * plan->width,
                                      (const double *[]){line, line + plan->width}, partials);
-        obi_collect_column(job->kernels, &plan->families, row - in_z, in_z, partials, job->scale,
+        obi_collect_column(job->kernels, &plan->families, in_y, in_z, partials, job->scale,
                            job->coefficients);
     }
     free(lines);
     return OB_OK;
 }
 
-static ob_status project_disk_task(void *argument, size_t number) {
-    const projection *job = argument;
-    return project_band(job, job->folded, 0, number);
-}
-
-/* Sums along z for a band of its degrees; each of those leaves a sheet, as on the disk. */
-static ob_status project_ball_task(void *argument, size_t number) {
-    const projection *job = argument;
-    size_t degree = job->plan->key.degree;
-    band in_z = find_band(degree + 1, BALL_BAND, number);
-    if (in_z.count == 0) {
-        return OB_OK;
-    }
-    double *sheets = obi_doubles(in_z.count * job->sheet_step);
-    if (!sheets) {
-        return OB_NO_MEMORY;
-    }
-    obi_matrix along_z = band_rows(job, 2, 0, in_z);
-    const double *part = job->folded + in_z.first % 2 * job->half * job->sheet_step;
-    for (size_t line = 0; line < 2 * job->half; line++) {
-        size_t offset = line * job->line_step;
-        job->kernels->multiply(&along_z, part + offset, job->sheet_step, 2 * job->plan->width,
-                               sheets + offset, job->sheet_step);
-    }
-    ob_status status = OB_OK;
-    for (size_t i = 0; i < in_z.count; i++) {
-        size_t row = in_z.first + 2 * i;
-        for (size_t b = 0; status == OB_OK && b < band_count(degree - row + 1, BAND); b++) {
-            status = project_band(job, sheets + i * job->sheet_step, row, b);
-        }
-    }
-    free(sheets);
-    return status;
-}
-
 static ob_status project(const ob_context *context, const obi_plan *plan, const double *values,
                          double scale, double *coefficients) {
     projection job = {obi_kernels_for(context), plan, values, scale, .coefficients = coefficients};
-    bool disk = plan->key.domain == OB_DISK;
     job.half = half_count(&plan->key);
     /* The spare vectors keep successive rows from falling into the same cache sets. */
     job.line_step = 2 * plan->width + OBI_MAX_LANES;
     job.sheet_step = 2 * job.half * job.line_step + OBI_MAX_LANES;
-    job.folded = obi_doubles((disk ? 1 : 2 * job.half) * job.sheet_step);
-    if (!job.folded) {
+    size_t sheets = obi_z_degrees(plan->key.domain, plan->key.degree);
+    job.sheets = obi_doubles(sheets * job.sheet_step);
+    if (!job.sheets) {
         return OB_NO_MEMORY;
     }
-    ob_status status = disk ? obi_run(context, obi_ceil_div(job.half, BAND), fold_disk_task, &job)
-                            : obi_run(context, job.half, fold_ball_task, &job);
+    ob_status status = plan->key.domain == OB_DISK
+                           ? obi_run(context, obi_ceil_div(job.half, BAND), fold_disk_task, &job)
+                           : obi_run(context, job.half, fold_ball_task, &job);
     if (status == OB_OK) {
-        status = obi_run(context, band_count(plan->key.degree + 1, disk ? BAND : BALL_BAND),
-                         disk ? project_disk_task : project_ball_task, &job);
+        status =
+            obi_run(context, sheets * bands_per_sheet(plan->key.degree), project_band_task, &job);
     }
-    free(job.folded);
+    free(job.sheets);
     return status;
 }
 
