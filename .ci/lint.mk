@@ -4,13 +4,13 @@ FILES ?= $(shell find core api server tests -name node_modules -prune -o \
     \( -name '*.[ch]' -o -name '*.cpp' \) -print)
 TIDY_TARGETS = $(addprefix tidy/,$(filter %.c %.cpp,$(FILES)))
 
-.PHONY: lint lint-all lint-c lint-format format
+.PHONY: lint lint-all lint-c lint-format lint-shell format
 
 lint:
 	@deploy/dependencies build test lint
 	@$(MAKE) $(SUBMAKE_FLAGS) lint-all
 
-lint-all: lint-c
+lint-all: lint-c lint-shell
 
 lint-c: lint-format $(TIDY_TARGETS)
 
@@ -23,3 +23,6 @@ format:
 tidy/%:
 	@output=$$(clang-tidy --quiet $* -- $(if $(filter %.cpp,$*),-std=c++17,-std=c11) \
 	    $(INCLUDES) $(TIDY_FLAGS) 2>&1) || { printf '%s\n' "$$output"; exit 1; }
+
+lint-shell:
+	@shellcheck $$(grep -rlE '^#!.*\b(ba)?sh$$' .ci deploy tests)
