@@ -7,6 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Enough to deliver the 503 of a request that a second stop signal has cancelled. */
+enum { LAST_WORD_SECONDS = 1 };
+
 http_client *client_create(server_service *service, struct MHD_Connection *connection) {
     http_client *client = calloc(1, sizeof *client);
     if (!client) {
@@ -60,6 +63,9 @@ static double upload_allowance(const request_body *body, const server_config *co
 /* libmicrohttpd notices silence only, which a byte now and then would defeat. */
 static double phase_allowance(const http_exchange *exchange) {
     const server_config *config = exchange->service->config;
+    if (exchange->service->state == SERVICE_ABORTING) {
+        return LAST_WORD_SECONDS;
+    }
     return exchange->phase == PHASE_IDLE        ? config->idle_timeout
            : exchange->phase == PHASE_RECEIVING ? upload_allowance(&exchange->body, config)
                                                 : config->download_timeout;
@@ -82,8 +88,7 @@ void client_watch(http_client *client, double now) {
             exchange->abandoned = true;
         }
         dispatch_withdraw_if_cancelled(exchange);
-    } else if (now - exchange->phase_started > phase_allowance(exchange) ||
-               (exchange->service->state == SERVICE_ABORTING && exchange->phase != PHASE_IDLE)) {
+    } else if (now - exchange->phase_started > phase_allowance(exchange)) {
         drop(client);
     } else if (exchange->phase == PHASE_RECEIVING && hangup_events(client)) {
         /* libmicrohttpd misses an end of input that came with the last bytes. This wakes it. */

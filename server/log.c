@@ -8,8 +8,7 @@
 #include <time.h>
 #include <unistd.h>
 
-/* A pipe takes PIPE_BUF bytes in one piece. A request's line has seven strings and four numbers,
-   and only three of the strings can be long. */
+/* Keeps a line within PIPE_BUF, the most that a pipe takes in one piece. */
 enum { MAX_STRING_BYTES = 900 };
 
 typedef struct log_line {
