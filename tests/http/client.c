@@ -167,3 +167,12 @@ void assert_contains_at(const char *text, const char *part, const char *file, in
     ck_assert_msg(text && strstr(text, part), "%s:%d: no \"%s\" in: %.1500s", file, line, part,
                   text ? text : "(null)");
 }
+
+void assert_refused_at(http_reply reply, int status, const char *code, const char *file, int line) {
+    assert_status_at(reply, status, file, line);
+    assert_contains_at(http_header(reply, "Content-Type"), "application/problem+json", file, line);
+    ck_assert_str_eq(json_string_at(reply.body, "code"), code);
+    if (status == 503) {
+        assert_contains_at(reply.headers, "Retry-After: ", file, line);
+    }
+}

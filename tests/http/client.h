@@ -37,7 +37,8 @@ const char *http_header(http_reply reply, const char *name);
 double json_number_at(const char *json, const char *path);
 const char *json_string_at(const char *json, const char *path);
 
-/* The value of a series in /metrics, such as `orthoball_queue_waiting{lane="heavy"}`; 0 if absent.
+/* The value of a series in /metrics, such as `orthoball_queue_waiting{lane="compute"}`; 0 if
+ * absent.
  */
 double http_metric(const char *url, const char *series);
 void http_await_metric(const char *url, const char *series, double value);
@@ -45,6 +46,11 @@ void http_await_metric(const char *url, const char *series, double value);
 /* Shows the body on failure. */
 #define assert_status(reply, expected) assert_status_at(reply, expected, __FILE__, __LINE__)
 void assert_status_at(http_reply reply, int expected, const char *file, int line);
+
+/* Asserts a problem document with this status and code, and Retry-After on a 503. */
+#define assert_refused(reply, status, code)                                                        \
+    assert_refused_at(reply, status, code, __FILE__, __LINE__)
+void assert_refused_at(http_reply reply, int status, const char *code, const char *file, int line);
 
 #define assert_contains(text, part) assert_contains_at(text, part, __FILE__, __LINE__)
 void assert_contains_at(const char *text, const char *part, const char *file, int line);

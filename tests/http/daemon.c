@@ -45,7 +45,7 @@ const char *daemon_write_file(test_daemon *daemon, const char *name, const void 
     return path;
 }
 
-static const char *read_text(const char *path) {
+const char *read_whole_file(const char *path) {
     int file = open(path, O_RDONLY);
     struct stat status = {0};
     ck_assert_msg(file >= 0 && fstat(file, &status) == 0, "cannot read %s", path);
@@ -56,11 +56,11 @@ static const char *read_text(const char *path) {
 }
 
 const char *daemon_output(test_daemon *daemon) {
-    return read_text(daemon_path(daemon, "stdout"));
+    return read_whole_file(daemon_path(daemon, "stdout"));
 }
 
 const char *daemon_log(test_daemon *daemon) {
-    return read_text(daemon_path(daemon, "stderr"));
+    return read_whole_file(daemon_path(daemon, "stderr"));
 }
 
 const char *daemon_await_log(test_daemon *daemon, const char *text) {

@@ -58,6 +58,9 @@ const char *daemon_log(test_daemon *daemon);
 /* Waits for a log line that holds `text`, and returns that line. */
 const char *daemon_await_log(test_daemon *daemon, const char *text);
 
+/* Ends in a NUL, and lasts until the test ends. */
+const char *read_whole_file(const char *path);
+
 /* For polling: sleeps a moment, and fails the test, naming `what`, after a minute of tries. */
 void keep_waiting(int *tries, const char *what);
 
