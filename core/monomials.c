@@ -281,5 +281,5 @@ ob_cost ob_cost_monomials(ob_domain domain, int degree) {
     double nodes = (double)ob_quadrature_size(domain, degree, OB_GAUSS);
     double steps = size * (degree + 1 + LOSS_POINTS);
     return (ob_cost){fit.work + steps * EXPAND_WORK,
-                     fit.bytes + (nodes + 2 * size * domain) * sizeof(double)};
+                     fit.bytes + (nodes + 2 * size * (double)domain) * sizeof(double)};
 }

@@ -128,10 +128,17 @@ double obi_region_inside_limit(const ob_region *region) {
 
 double obi_region_from_unit_work(const ob_region *region) {
     return region->map
-               ? obi_program_work(region->map->linear) + (double)JACOBIAN_WORK * region->domain
-               : (double)AFFINE_WORK * region->domain;
+               ? obi_program_work(region->map->linear) + (double)(JACOBIAN_WORK * region->domain)
+               : (double)(AFFINE_WORK * region->domain);
 }
 
 double obi_region_to_unit_work(const ob_region *region) {
-    return region->map ? region->map->invert_work : (double)AFFINE_WORK * region->domain;
+    return region->map ? region->map->invert_work : (double)(AFFINE_WORK * region->domain);
+}
+
+size_t obi_region_bytes(const ob_region *region) {
+    const ob_map *map = region->map;
+    return map ? sizeof *map + map->cell_count * sizeof *map->cells +
+                     obi_program_bytes(map->image) + obi_program_bytes(map->linear)
+               : 0;
 }

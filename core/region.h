@@ -21,4 +21,7 @@ double obi_region_inside_limit(const ob_region *region);
 double obi_region_from_unit_work(const ob_region *region);
 double obi_region_to_unit_work(const ob_region *region);
 
+/* The memory that the region's map holds. */
+size_t obi_region_bytes(const ob_region *region);
+
 #endif

@@ -11,4 +11,8 @@ ob_status obi_derivative(const ob_context *context, ob_domain domain, int degree
 
 ob_cost obi_derivative_cost(ob_domain domain, int degree);
 
+static inline int obi_operator_order(ob_operator operation) {
+    return operation == OB_LAPLACIAN ? 2 : 1;
+}
+
 #endif

@@ -5,10 +5,6 @@
 
 #include <stdlib.h>
 
-static int order_of(ob_operator operation) {
-    return operation == OB_LAPLACIAN ? 2 : 1;
-}
-
 /* Adds the first or second derivative along one axis to `sum`. */
 static ob_status add_axis(const ob_context *context, const ob_model *model, size_t axis, int order,
                           double *scratch, double *sum) {
@@ -39,11 +35,11 @@ static ob_status derive_exactly(const ob_context *context, const ob_model *model
     ob_status status = sum ? OB_OK : OB_NO_MEMORY;
     for (size_t axis = 0; axis < region->domain && status == OB_OK; axis++) {
         if (operation == OB_LAPLACIAN || axis == (size_t)operation) {
-            status = add_axis(context, model, axis, order_of(operation), sum + size, sum);
+            status = add_axis(context, model, axis, obi_operator_order(operation), sum + size, sum);
         }
     }
     if (status == OB_OK) {
-        int degree = ob_model_degree(model) - order_of(operation);
+        int degree = ob_model_degree(model) - obi_operator_order(operation);
         status = ob_model_create(region, degree < 0 ? 0 : degree, sum, derivative);
     }
     free(sum);
@@ -89,6 +85,6 @@ ob_cost ob_cost_derive(const ob_model *model, ob_operator operation, const ob_fi
     }
     ob_cost one = obi_derivative_cost(region->domain, ob_model_degree(model));
     ob_cost result = ob_cost_model(region->domain, ob_model_degree(model));
-    double passes = operation == OB_LAPLACIAN ? 2.0 * region->domain : 1;
+    double passes = operation == OB_LAPLACIAN ? 2 * (double)region->domain : 1;
     return (ob_cost){passes * one.work + result.work, 3 * one.bytes + result.bytes};
 }

@@ -94,13 +94,13 @@ obi_product_grid obi_cubic_grid(const double *axis, size_t count) {
 }
 
 double obi_cubic_size(ob_domain domain, size_t count) {
-    return pow((double)count, domain);
+    return pow((double)count, (double)domain);
 }
 
 void obi_spiral_point(ob_domain domain, size_t index, size_t count, bool boundary, double *unit) {
     double share = ((double)index + 0.5) / (double)count;
     double angle = (double)index * M_PI * (3 - sqrt(5));
-    double radius = boundary ? 1 : pow(fmod((double)(index + 1) * M_SQRT2, 1), 1.0 / domain);
+    double radius = boundary ? 1 : pow(fmod((double)(index + 1) * M_SQRT2, 1), 1 / (double)domain);
     if (domain == OB_BALL) {
         unit[2] = radius * (2 * share - 1);
         radius *= 2 * sqrt(share * (1 - share));

@@ -21,16 +21,13 @@ typedef struct chain_rule {
     ob_model *parts[MAX_PARTS];
 } chain_rule;
 
-static int order_of(const chain_rule *rule) {
-    return rule->operation == OB_LAPLACIAN ? 2 : 1;
-}
-
 static size_t pair_part(ob_domain domain, size_t a, size_t b) {
     return domain + obi_disk_index(obi_max(a, b), obi_min(a, b));
 }
 
 static size_t part_count(const chain_rule *rule) {
-    return order_of(rule) == 2 ? pair_part(rule->domain, rule->domain, 0) : rule->domain;
+    return rule->operation == OB_LAPLACIAN ? pair_part(rule->domain, rule->domain, 0)
+                                           : rule->domain;
 }
 
 /* With K = du/dx and the gradient g = K^T dp/du, the Laplacian is the sum over a and b of
@@ -65,7 +62,7 @@ static double combine(const chain_rule *rule, const double *map, const double *p
 /* Part p of point i is parts[p * step + i]. */
 static ob_status combine_all(const chain_rule *rule, const double *unit, size_t count,
                              const double *parts, size_t step, double *values) {
-    size_t width = obi_map_results(rule->domain, order_of(rule));
+    size_t width = obi_map_results(rule->domain, obi_operator_order(rule->operation));
     ob_status status = OB_OK;
     for (size_t first = 0; first < count && status == OB_OK; first += BATCH) {
         double map[BATCH * MAX_MAP_RESULTS];
@@ -137,10 +134,11 @@ static ob_status make_part(chain_rule *rule, size_t part, const ob_model *source
 
 static ob_status prepare(chain_rule *rule, const ob_model *model, ob_error *error) {
     const char *const *formulas = (const char *const *)ob_model_region(model)->map->formulas;
-    ob_status status = obi_map_compile(rule->domain, formulas, order_of(rule), &rule->map, error);
+    ob_status status = obi_map_compile(rule->domain, formulas, obi_operator_order(rule->operation),
+                                       &rule->map, error);
     for (size_t a = 0; a < rule->domain && status == OB_OK; a++) {
         status = make_part(rule, a, model, a);
-        for (size_t b = 0; b <= a && order_of(rule) == 2 && status == OB_OK; b++) {
+        for (size_t b = 0; b <= a && rule->operation == OB_LAPLACIAN && status == OB_OK; b++) {
             status = make_part(rule, pair_part(rule->domain, a, b), rule->parts[a], b);
         }
     }
@@ -156,7 +154,7 @@ static double term_size(const chain_rule *rule, const ob_model *model) {
     for (size_t part = 0; part < part_count(rule); part++) {
         largest = fmax(largest, obi_max_size(ob_model_coefficients(rule->parts[part]), size));
     }
-    return largest * pow(stretch, order_of(rule));
+    return largest * pow(stretch, obi_operator_order(rule->operation));
 }
 
 static obi_fit_job job_for(const chain_rule *rule, const ob_model *model, ob_fit_options refit) {
@@ -165,7 +163,7 @@ static obi_fit_job job_for(const chain_rule *rule, const ob_model *model, ob_fit
     double parts = (double)part_count(rule);
     /* Each further order of derivative makes a map's program a few times longer. */
     double map_work = (obi_region_from_unit_work(region) + COMBINE_WORK) *
-                      (order_of(rule) == 2 ? 2.0 * rule->domain : 1);
+                      (rule->operation == OB_LAPLACIAN ? 2 * (double)rule->domain : 1);
     double point_work = map_work + parts * 2 * (double)ob_basis_size(rule->domain, degree);
     obi_field field = {rule->domain,
                        {evaluate_points, rule, point_work},

@@ -159,3 +159,8 @@ ob_status obi_program_run(const obi_program *program, const double *points, size
 double obi_program_work(const obi_program *program) {
     return program->work;
 }
+
+size_t obi_program_bytes(const obi_program *program) {
+    return sizeof *program +
+           (program->instruction_count + program->output_count) * sizeof(instruction);
+}

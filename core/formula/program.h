@@ -17,4 +17,6 @@ ob_status obi_program_run(const obi_program *program, const double *points, size
 /* Per point, in ob_cost's unit. */
 double obi_program_work(const obi_program *program);
 
+size_t obi_program_bytes(const obi_program *program);
+
 #endif

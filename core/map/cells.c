@@ -74,10 +74,10 @@ static ob_status linearise(const ob_map *map, obi_cell *cell, bool *nearly_linea
     if (status == OB_OK) {
         status = obi_map_evaluate(map, corners, corner_count, images, NULL, NULL);
     }
-    double reach = cell->half_width * sqrt(domain);
+    double reach = cell->half_width * sqrt((double)domain);
     *nearly_linear = cell->half_width <= MAX_HALF_WIDTH;
     for (size_t i = 0; i < corner_count && status == OB_OK; i++) {
-        double guess[3];
+        double guess[3] = {0};
         reach = fmax(reach, obi_cell_guess(domain, cell, images + i * domain, guess));
         *nearly_linear &=
             obi_distance(domain, guess, corners + i * domain) <= MAX_MISS * cell->half_width;
@@ -112,9 +112,10 @@ static void enclose_children(const ob_map *map, obi_cell *cell) {
 /* How far the rounding of the coordinates moves a preimage in the cell. */
 static double rounding_in(const ob_map *map, const obi_cell *cell) {
     double sum = 0;
-    for (size_t entry = 0; entry < (size_t)map->domain * map->domain; entry++) {
-        size_t axis = entry % map->domain;
-        sum += fabs(cell->inverse[entry]) * fabs(cell->image[axis]);
+    for (size_t a = 0; a < map->domain; a++) {
+        for (size_t b = 0; b < map->domain; b++) {
+            sum += fabs(cell->inverse[a * map->domain + b] * cell->image[b]);
+        }
     }
     return DBL_EPSILON * sum;
 }
@@ -136,7 +137,7 @@ ob_status obi_map_build_cells(ob_map *map) {
             split(map, &map->cells[i]);
         }
     }
-    obi_cell *trimmed = realloc(map->cells, map->cell_count * sizeof *trimmed);
+    obi_cell *trimmed = realloc(map->cells, obi_max(map->cell_count, 1) * sizeof *trimmed);
     if (!trimmed) {
         return OB_NO_MEMORY;
     }

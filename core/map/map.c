@@ -33,6 +33,11 @@ static ob_status parse_axes(obi_graph *graph, ob_domain domain, const char *cons
     return status;
 }
 
+static ob_status refuse_cost(ob_error *error) {
+    return obi_fail(error, OB_TOO_COSTLY,
+                    "The map takes too long to evaluate; give it fewer terms.");
+}
+
 ob_status obi_map_compile(ob_domain domain, const char *const *formulas, int order,
                           obi_program **program, ob_error *error) {
     obi_term terms[3 + 9 + 27];
@@ -50,22 +55,16 @@ ob_status obi_map_compile(ob_domain domain, const char *const *formulas, int ord
         status = obi_program_create(&graph, domain, terms, obi_map_results(domain, order), program);
     }
     obi_graph_release(&graph);
-    if (status == OB_TOO_COSTLY ||
-        (status == OB_OK && order == 1 && obi_program_work(*program) > MAX_WORK)) {
-        if (status == OB_OK) {
-            free(*program);
-            *program = NULL;
-        }
-        return obi_fail(error, OB_TOO_COSTLY,
-                        "The map takes too long to evaluate; give it fewer terms.");
-    }
-    return status;
+    return status == OB_TOO_COSTLY ? refuse_cost(error) : status;
 }
 
 static ob_status fill_map(ob_map *map, const char *const *formulas, ob_error *error) {
     ob_status status = obi_map_compile(map->domain, formulas, 0, &map->image, error);
     if (status == OB_OK) {
         status = obi_map_compile(map->domain, formulas, 1, &map->linear, error);
+    }
+    if (status == OB_OK && obi_program_work(map->linear) > MAX_WORK) {
+        return refuse_cost(error);
     }
     for (size_t axis = 0; axis < map->domain && status == OB_OK; axis++) {
         map->formulas[axis] = strdup(formulas[axis]);
