@@ -11,6 +11,9 @@
 
 enum { MAX_NAME_BYTES = 1024, RANDOM_ID_BYTES = 16, PUT_ATTEMPTS = 3 };
 
+/* An error past this part of the function's size is hardly what the user wanted. */
+static const double POOR_FIT = 0.25;
+
 static bool is_kept(const api_call *call) {
     return option_flag(&call->options, OPT_STORE, true);
 }
@@ -209,6 +212,12 @@ void draft_report_fit(api_call *call, const ob_fit_options *fit, const ob_fit_re
     json_put_integer(&call->fit, "order", report->order);
     json_put_number(&call->fit, "max_error", report->max_error);
     if (fit->degree != OB_AUTO) {
+        if (report->max_error > POOR_FIT * report->max_size) {
+            call_warn(call,
+                      "The error is %.2g, for a function of size %.2g. For a closer fit, raise "
+                      "`degree`, or leave it out to have it chosen.",
+                      report->max_error, report->max_size);
+        }
         return;
     }
     json_put_number(&call->fit, "tolerance", fit->tolerance);
@@ -216,7 +225,7 @@ void draft_report_fit(api_call *call, const ob_fit_options *fit, const ob_fit_re
     if (!report->converged) {
         call_warn(call,
                   "The fit did not converge: at degree %d its error is %.2g, for a function of "
-                  "size %.2g. A kink, a jump or fine ripples do that. Accept a larger "
+                  "size %.2g. A kink, a pole or fine ripples do that. Accept a larger "
                   "`tolerance`, fit a smaller region, or allow more with `max_degree` and the "
                   "server's --max-work.",
                   ob_model_degree(call->draft->polynomial), report->max_error, report->max_size);

@@ -166,8 +166,8 @@ static void warn_about_fit(api_call *call, const data_fit *fit) {
     }
     if (report->degree_capped) {
         call_warn(call,
-                  "The fit was still improving at degree %d, where the search stopped. Give a "
-                  "higher `degree` to follow finer detail.",
+                  "The fit was still improving at degree %d, the highest that the points and the "
+                  "limits let the search try. If you expect finer detail, give a higher `degree`.",
                   ob_model_degree(call->draft->polynomial));
     }
 }

@@ -45,7 +45,9 @@ static bool reject_text(api_call *call, option_id id, const char *text) {
     char quoted[PHRASE_BYTES];
     int shown = (int)utf8_valid_length(text, strnlen(text, MAX_QUOTED));
     snprintf(quoted, sizeof quoted, "\"%.*s%s\"", shown, text, text[shown] ? "..." : "");
-    return reject(call, id, quoted, option_plus_hint(&call->options, id, text));
+    return reject(call, id, quoted,
+                  strcasecmp(text, "auto") == 0 ? " Leave it out to have it chosen for you."
+                                                : option_plus_hint(&call->options, id, text));
 }
 
 static bool reject_json(api_call *call, option_id id, const cJSON *json) {

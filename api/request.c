@@ -35,12 +35,28 @@ static option_id find_option(option_mask accepted, const char *name, size_t leng
     return OPTION_COUNT;
 }
 
+/* Our word for what other tools call `name`, or else `name` itself. */
+static const char *our_word(const char *name) {
+    static const char *const synonyms[][2] = {{"formula", "expression"}, {"function", "expression"},
+                                              {"f", "expression"},       {"n", "degree"},
+                                              {"x", "points"},           {"y", "points"},
+                                              {"z", "values"},           {"data", "values"},
+                                              {"lambda", "ridge"},       {"diameter", "radius"},
+                                              {"r", "radius"},           {"resolution", "size"}};
+    for (size_t i = 0; i < sizeof synonyms / sizeof *synonyms; i++) {
+        if (strcasecmp(name, synonyms[i][0]) == 0) {
+            return synonyms[i][1];
+        }
+    }
+    return name;
+}
+
 static bool reject_unknown(api_call *call, option_mask accepted, const char *name) {
     if (!accepted) {
         return problem_set(&call->failure, 422, "unknown_option", name,
                            "`%.60s` is not an option here: this route takes none.", name);
     }
-    spelling_guess guess = {.word = name};
+    spelling_guess guess = {.word = our_word(name)};
     char names[sizeof call->failure.detail];
     size_t used = 0;
     while (accepted) {
@@ -129,17 +145,9 @@ static bool read_json(api_call *call, option_mask accepted) {
     return read_envelope(call, accepted);
 }
 
-/* Content-Type is otherwise ignored, because curl -d calls everything a form. */
-static bool check_labels(api_call *call) {
-    const api_request *request = call->request;
-    static const char multipart[] = "multipart/";
-    if (request->content_type &&
-        strncasecmp(request->content_type, multipart, strlen(multipart)) == 0) {
-        return problem_set(&call->failure, 415, "unsupported_body", NULL,
-                           "The body is a multipart form. Send the file itself, as with "
-                           "curl --data-binary @FILE, and put options in the query string.");
-    }
-    const char *encoding = request->content_encoding;
+/* The content says what a body is, and whether it is gzipped. No other encoding shows that way. */
+static bool check_encoding(api_call *call) {
+    const char *encoding = call->request->content_encoding;
     if (!encoding || strcasecmp(encoding, "identity") == 0 || strcasecmp(encoding, "gzip") == 0 ||
         strcasecmp(encoding, "x-gzip") == 0) {
         return true;
@@ -181,8 +189,9 @@ static bool read_body(api_call *call, option_mask accepted) {
                            "raise the server's --max-body.",
                            request->body_size, call->limits->max_body);
     }
-    if (!check_labels(call) || !body_open(request->body, request->body_size, call->limits->max_body,
-                                          &call->budget, &call->body, &call->failure)) {
+    if (!check_encoding(call) ||
+        !body_open(request->body, request->body_size, call->limits->max_body, &call->budget,
+                   &call->body, &call->failure)) {
         return false;
     }
     if (request_has_file(call)) {

@@ -140,8 +140,9 @@ static void reject_path(api_call *call) {
     const api_request *request = call->request;
     char methods[ALLOW_BYTES];
     if (list_methods(request->path, methods)) {
-        problem_set(&call->failure, 405, "method_not_allowed", NULL, "%.200s takes %s, not %.20s.",
-                    request->path, methods, request->method);
+        problem_set(&call->failure, 405, "method_not_allowed", NULL,
+                    "%.200s takes %s, not %.20s. With curl, -X chooses the method.", request->path,
+                    methods, request->method);
         return;
     }
     const api_route *similar = similar_route(request->path);

@@ -51,7 +51,8 @@ static bool check_axis_count(api_call *call, option_id id, ob_domain domain) {
 static bool explain_plus(api_call *call, option_id id) {
     const option_value *value = &call->options.values[id];
     const char *hint = "";
-    for (size_t i = 0; i < value->count && !*hint && call->failure.status == 422; i++) {
+    bool unexplained = call->failure.position > 0 && !strstr(call->failure.detail, "%2B");
+    for (size_t i = 0; unexplained && i < value->count && !*hint; i++) {
         hint = option_plus_hint(&call->options, id, value->texts[i]);
     }
     size_t used = strlen(call->failure.detail);
