@@ -13,6 +13,7 @@
 #include "core/data/cross_validation.h"
 
 #include "core/data/normal.h"
+#include "core/data/verdict.h"
 
 #include <cblas.h>
 #include <math.h>
@@ -30,6 +31,10 @@ enum { MARGIN = 4 };
 
 /* A sample with less than this left of 1 - h alone decides part of the fit: nothing checks it. */
 #define LEAST_FREEDOM 1e-6
+
+/* An overshoot is believed if the error times the condition is below this part of the data's
+   range: then it is the data's own trend, not its noise. */
+#define TRUSTED_UNCERTAINTY 0.05
 
 typedef struct validation {
     const obi_problem *problem;
@@ -141,14 +146,20 @@ static ob_status score_subset(validation *check) {
     return status == OB_OK ? score_block(check, &subset) : status;
 }
 
-static double penalty(const validation *check, int degree) {
+/* The fit of a lower degree, in the equations' scratch space. */
+static const double *solve_lower(const validation *check, int degree) {
     const obi_normal_equations *equations = check->equations;
     int count = (int)ob_basis_size(check->problem->unknowns.domain, degree);
-    double *unknowns = equations->scratch;
-    cblas_dcopy(count, check->rotated, 1, unknowns, 1);
+    cblas_dcopy(count, check->rotated, 1, equations->scratch, 1);
     cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, count, equations->matrix,
-                (int)equations->size, unknowns, 1);
-    return check->problem->ridge * cblas_ddot(count - 1, unknowns + 1, 1, unknowns + 1, 1);
+                (int)equations->size, equations->scratch, 1);
+    return equations->scratch;
+}
+
+static double penalty(const validation *check, int degree) {
+    int varying = (int)ob_basis_size(check->problem->unknowns.domain, degree) - 1;
+    const double *unknowns = solve_lower(check, degree);
+    return check->problem->ridge * cblas_ddot(varying, unknowns + 1, 1, unknowns + 1, 1);
 }
 
 /* The mean square left-out residual of each degree. */
@@ -184,6 +195,28 @@ static int pick_degree(const double *scores, int top, size_t points) {
     return degree;
 }
 
+/* Cross-validation sees only the points. Where they leave part of the region bare, it would
+   choose a fit that is wild there, so such degrees are struck off by lowering `top`. */
+static ob_status pick_tame_degree(const validation *check, const double *scores, int *top,
+                                  int *degree) {
+    const obi_problem *problem = check->problem;
+    double scale = problem->samples.value_scale;
+    double span = problem->samples.high / scale - problem->samples.low / scale;
+    for (;; *top = *degree - 1) {
+        *degree = pick_degree(scores, *top, problem->samples.used);
+        size_t count = ob_basis_size(problem->unknowns.domain, *degree);
+        double uncertainty = obi_normal_condition(check->equations, count) * sqrt(scores[*degree]);
+        if (*degree == 0 || uncertainty <= TRUSTED_UNCERTAINTY * span) {
+            return OB_OK;
+        }
+        obi_fit_range range;
+        ob_status status = obi_find_range(problem, *degree, solve_lower(check, *degree), &range);
+        if (status != OB_OK || !range.overshoots) {
+            return status;
+        }
+    }
+}
+
 /* Solves at the highest degree, up to the problem's own, that the points' layout supports. */
 static ob_status solve_top(const obi_problem *problem, obi_normal_equations *equations,
                            obi_solution *solution, int *top) {
@@ -200,8 +233,8 @@ static ob_status solve_top(const obi_problem *problem, obi_normal_equations *equ
     return OB_NUMERICAL;
 }
 
-/* Scores the degrees from 0 to `top`, which may come out lower than the problem's. */
-static ob_status score_degrees(const obi_problem *problem, int *top, double *scores) {
+/* Chooses among the degrees from 0 to `top`, which may come out lower than the problem's. */
+static ob_status run_trial(const obi_problem *problem, int *top, obi_degree_choice *choice) {
     size_t size = problem->unknowns.size;
     double *memory = obi_doubles(2 * size + OBI_BLOCK * (size + 1));
     obi_normal_equations equations = {0};
@@ -217,7 +250,12 @@ static ob_status score_degrees(const obi_problem *problem, int *top, double *sco
         cblas_dtrmv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, (int)equations.factored,
                     equations.matrix, (int)size, check.rotated, 1);
         status = score_subset(&check);
-        find_scores(&check, scores);
+        if (status == OB_OK) {
+            double scores[MAX_DEGREE + 1] = {0};
+            find_scores(&check, scores);
+            status = pick_tame_degree(&check, scores, top, &choice->degree);
+            choice->error = isinf(scores[choice->degree]) ? NAN : sqrt(scores[choice->degree]);
+        }
     }
     obi_normal_destroy(&equations);
     free(memory);
@@ -241,15 +279,11 @@ ob_status obi_choose_degree(const obi_problem *problem, size_t max_unknowns, dou
         }
         choice->work += work;
         int top = 0;
-        double scores[MAX_DEGREE + 1] = {0};
-        ob_status status = score_degrees(&trial, &top, scores);
+        ob_status status = run_trial(&trial, &top, choice);
         if (status != OB_OK) {
             return status;
         }
-        choice->degree = pick_degree(scores, top, samples->used);
-        double error = sqrt(scores[choice->degree]);
-        choice->error = isfinite(error) ? error : NAN;
-        bool exact = error <= 2 * ROUNDING;
+        bool exact = choice->error <= 2 * ROUNDING;
         /* A symmetric shape gains only at every other degree. */
         choice->capped = !exact && choice->degree + 1 >= top;
         if (exact || 2 * choice->degree + MARGIN <= top || top < degree || degree == highest) {

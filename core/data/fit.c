@@ -2,7 +2,7 @@
 #include "core/data/cross_validation.h"
 #include "core/data/normal.h"
 #include "core/data/orthogonal.h"
-#include "core/product_grid.h"
+#include "core/data/verdict.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -12,9 +12,6 @@
 
 /* Past this, noise in the data shows a hundred times larger in some terms than in others. */
 #define WELL_CONDITIONED 100
-
-/* How far the fit may pass the data's range, as a part of that range. */
-#define TOLERATED_OVERSHOOT 0.5
 
 /* The moments run to twice the degree. */
 static int highest_degree(ob_domain domain) {
@@ -91,38 +88,8 @@ static ob_status solve(const obi_problem *problem, double max_work, obi_solution
     return obi_orthogonal_solve(problem, solution);
 }
 
-static size_t range_samples(int degree) {
-    return 2 * (size_t)degree + 9;
-}
-
-/* Chebyshev points, two to each degree along each axis, miss little of a polynomial's range. */
-static ob_status sample_range(const ob_context *context, const ob_model *model,
-                              ob_data_report *report) {
-    size_t side = range_samples(ob_model_degree(model));
-    obi_product_grid grid = {.counts = {side, side, side}, .collapsed = true};
-    size_t count = obi_product_grid_size(ob_model_region(model)->domain, &grid);
-    double *values = obi_doubles(count + side);
-    if (!values) {
-        return OB_NO_MEMORY;
-    }
-    double *axis = values + count;
-    for (size_t i = 0; i < side; i++) {
-        axis[i] = cos((double)OBI_PI * (double)i / (double)(side - 1));
-    }
-    grid.axes[0] = grid.axes[1] = grid.axes[2] = axis;
-    ob_status status = obi_product_grid_evaluate(context, model, &grid, values);
-    report->fit_low = INFINITY;
-    report->fit_high = -INFINITY;
-    for (size_t i = 0; status == OB_OK && i < count; i++) {
-        report->fit_low = values[i] < report->fit_low ? values[i] : report->fit_low;
-        report->fit_high = values[i] > report->fit_high ? values[i] : report->fit_high;
-    }
-    free(values);
-    return status;
-}
-
-static void judge(const obi_problem *problem, const obi_solution *solution,
-                  ob_data_report *report) {
+static void fill_report(const obi_problem *problem, const obi_solution *solution,
+                        obi_fit_range range, ob_data_report *report) {
     const obi_samples *samples = &problem->samples;
     double scale = samples->value_scale;
     report->points_used = samples->used;
@@ -137,9 +104,9 @@ static void judge(const obi_problem *problem, const obi_solution *solution,
     report->data_high = samples->high;
     report->ill_conditioned =
         solution->rank < problem->unknowns.count || solution->condition > WELL_CONDITIONED;
-    double slack = TOLERATED_OVERSHOOT * (samples->high - samples->low) + 1e-9 * scale;
-    report->overshoots =
-        report->fit_high > samples->high + slack || report->fit_low < samples->low - slack;
+    report->fit_low = range.low;
+    report->fit_high = range.high;
+    report->overshoots = range.overshoots;
 }
 
 static ob_status fit(const obi_problem *problem, double max_work, ob_model **model,
@@ -151,8 +118,13 @@ static ob_status fit(const obi_problem *problem, double max_work, ob_model **mod
     }
     obi_solution solution = {.unknowns = coefficients + unknowns->size};
     ob_status status = solve(problem, max_work, &solution, error);
+    obi_fit_range range;
     if (status == OB_OK) {
         obi_expand(unknowns, solution.unknowns, coefficients);
+        status = obi_find_range(problem, unknowns->degree, coefficients, &range);
+    }
+    if (status == OB_OK) {
+        fill_report(problem, &solution, range, report);
         for (size_t i = 0; i < unknowns->size; i++) {
             coefficients[i] *= problem->samples.value_scale;
         }
@@ -160,10 +132,6 @@ static ob_status fit(const obi_problem *problem, double max_work, ob_model **mod
     }
     if (status == OB_NOT_FINITE) {
         obi_fail(error, status, "The fit's coefficients overflow. Scale the values down.");
-    }
-    if (status == OB_OK) {
-        status = sample_range(problem->context, *model, report);
-        judge(problem, &solution, report);
     }
     free(coefficients);
     return status;
@@ -195,10 +163,6 @@ ob_status ob_fit_data(const ob_context *context, const ob_region *region, const 
     if (status == OB_OK) {
         status = fit(&problem, max_work, model, report, error);
     }
-    if (status != OB_OK) {
-        ob_model_destroy(*model);
-        *model = NULL;
-    }
     obi_unknowns_destroy(&problem.unknowns);
     return status;
 }
@@ -216,9 +180,7 @@ ob_cost ob_cost_fit_data(const ob_region *region, const ob_data *data,
     size_t unknowns = options->terms > 0 ? options->terms : ob_basis_size(data->domain, degree);
     ob_cost moments = obi_normal_cost(region, data, degree, unknowns);
     ob_cost stable = obi_orthogonal_cost(data->count, unknowns, options->ridge);
-    size_t side = range_samples(degree);
-    ob_cost range = obi_product_grid_cost(data->domain, degree, (size_t[]){side, side, side});
-    range.bytes += pow((double)side, data->domain) * sizeof(double);
+    ob_cost range = obi_range_cost(data->domain, degree);
     if (automatic) {
         return (ob_cost){obi_first_trial_work(region, data), moments.bytes + range.bytes};
     }

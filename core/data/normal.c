@@ -85,6 +85,13 @@ void obi_normal_destroy(obi_normal_equations *equations) {
     equations->matrix = NULL;
 }
 
+double obi_normal_condition(const obi_normal_equations *equations, size_t count) {
+    const double *factor = equations->matrix;
+    double product = obi_triangle_norm(factor, count, equations->size, false, equations->scratch) *
+                     obi_triangle_norm(factor, count, equations->size, true, equations->scratch);
+    return product < 1 ? 1 : product;
+}
+
 bool obi_normal_factor(obi_normal_equations *equations, size_t count) {
     size_t size = equations->size;
     double *matrix = equations->matrix;
@@ -99,9 +106,7 @@ bool obi_normal_factor(obi_normal_equations *equations, size_t count) {
     if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', (int)count, matrix, (int)size) != 0) {
         return false;
     }
-    equations->condition =
-        fmax(1, obi_triangle_norm(matrix, count, size, false, equations->scratch) *
-                    obi_triangle_norm(matrix, count, size, true, equations->scratch));
+    equations->condition = obi_normal_condition(equations, count);
     return equations->condition <= MAX_CONDITION;
 }
 

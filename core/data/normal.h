@@ -21,7 +21,11 @@ void obi_normal_destroy(obi_normal_equations *equations);
 /* Factorises for the first `count` unknowns. False if they are too ill-conditioned. */
 bool obi_normal_factor(obi_normal_equations *equations, size_t count);
 
-/* Solves for those, and sets the other unknowns to 0. OB_NUMERICAL if refinement fails. */
+/* An estimate for the first `count` of the unknowns factorised. Uses the scratch space. */
+double obi_normal_condition(const obi_normal_equations *equations, size_t count);
+
+/* Solves for those factorised, and sets the other unknowns to 0. OB_NUMERICAL if refinement fails.
+ */
 ob_status obi_normal_solve(const obi_problem *problem, obi_normal_equations *equations,
                            obi_solution *solution);
 

@@ -51,6 +51,26 @@ START_TEST(a_shape_with_no_low_degrees_is_not_taken_for_noise) {
 }
 END_TEST
 
+static bool off_the_rim(const double *point) {
+    return point[0] < 0.8;
+}
+
+static double rough(const double *point, ob_domain domain) {
+    return fabs(sin(7 * point[0]) + cos(9 * point[domain - 1]));
+}
+
+/* Such data keeps gaining from higher degrees long after they run wild where it has a gap. */
+START_TEST(a_gap_in_the_data_does_not_get_a_wild_fit) {
+    ob_data data = scattered_data(OB_DISK, 20000, off_the_rim, rough, 0);
+    data_fit fit = fit_on_unit_region(NULL, &data, AUTOMATIC);
+    ck_assert(!fit.report.overshoots && fit.report.degree_capped);
+    ck_assert_int_ge(fit.degree, 4);
+
+    data = scattered_data(OB_DISK, 20000, off_the_rim, smooth_bump, 0);
+    assert_near(fit_on_unit_region(NULL, &data, AUTOMATIC).report.rms_residual, 0, 1e-10);
+}
+END_TEST
+
 START_TEST(the_error_is_that_of_really_leaving_each_point_out) {
     enum { COUNT = 50 };
     ob_data data = scattered_data(OB_DISK, COUNT, NULL, smooth_bump, 0.05);
@@ -145,6 +165,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, clean_smooth_data_is_fitted_to_rounding);
     tcase_add_test(tests, a_shape_with_no_low_degrees_is_not_taken_for_noise);
     tcase_add_loop_test(tests, the_error_is_that_of_really_leaving_each_point_out, 0, 2);
+    tcase_add_test(tests, a_gap_in_the_data_does_not_get_a_wild_fit);
     tcase_add_test(tests, one_point_gives_a_constant);
     tcase_add_test(tests, small_sets_have_their_known_circles);
     tcase_add_loop_test(tests, a_cloud_gives_back_its_sphere, OB_DISK, OB_BALL + 1);
