@@ -169,17 +169,23 @@ static body_kind text_kind(const request_body *body) {
     const char *second = skip_space(first + 1, end);
     bool list = *first == '[' && (second == end || strchr("[]{\"-0123456789", *second));
     bool quoted = *first == '\'' && second < end && *second == '{';
-    return *first == '{' || list || quoted ? BODY_JSON : BODY_CSV;
+    /* JSON under a // comment or a code fence should be refused as JSON, not read as a table. */
+    const char *line_end =
+        *first == '/' || *first == '`' ? memchr(first, '\n', (size_t)(end - first)) : NULL;
+    const char *below = line_end ? skip_space(line_end, end) : end;
+    bool prefaced = below < end && *below == '{';
+    return *first == '{' || list || quoted || prefaced ? BODY_JSON : BODY_CSV;
 }
 
-static bool has_control_bytes(const request_body *body) {
-    for (size_t i = 0; i < MIN(body->size, SNIFF_BYTES); i++) {
+/* One byte in ten of binary data is a control code; text may have a stray one. */
+static bool looks_binary(const request_body *body) {
+    size_t size = MIN(body->size, SNIFF_BYTES);
+    size_t controls = 0;
+    for (size_t i = 0; i < size; i++) {
         unsigned char byte = (unsigned char)body->bytes[i];
-        if (byte < ' ' && (byte < '\t' || byte > '\r')) {
-            return true;
-        }
+        controls += byte < ' ' && (byte < '\t' || byte > '\r');
     }
-    return false;
+    return controls > size / 32;
 }
 
 static bool prepare_csv(request_body *body, const memory_budget *budget, problem *failure) {
@@ -187,7 +193,7 @@ static bool prepare_csv(request_body *body, const memory_budget *budget, problem
     while (body->size > 1 && strchr("\x1A", body->bytes[body->size - 1])) {
         body->size--;
     }
-    if (has_control_bytes(body)) {
+    if (looks_binary(body)) {
         return unsupported(failure, "binary data of an unknown kind",
                            "Export the numbers as CSV, or save them with numpy.save.");
     }

@@ -121,7 +121,8 @@ static bool fits_request(const chooser *state, size_t count) {
     if (request->purpose == TABLE_VALUES) {
         return count == 1;
     }
-    return request->dimension ? dimension == request->dimension : dimension == 2 || dimension == 3;
+    return (dimension == 2 || dimension == 3) &&
+           (!request->dimension || dimension == request->dimension);
 }
 
 static bool choose_as_asked(const chooser *state) {

@@ -198,7 +198,7 @@ static bool could_be_data(const csv_file *file, const csv_row *row) {
                row->numbers > 0;
     }
     if (!file->raster && row->start.at >= file->extent.after.at) {
-        return row->width > 0;
+        return row->width > row->texts || row->width >= file->pattern.width;
     }
     return row->numbers > 1 &&
            (row->numbers >= file->pattern.numbers || (!file->raster && row->texts == 0));

@@ -83,7 +83,7 @@ csv_header csv_read_header(const csv_row *row, const csv_pattern *pattern) {
     return header;
 }
 
-static bool is_units_or_rule(const csv_row *row) {
+bool csv_row_is_units_or_rule(const csv_row *row) {
     csv_cursor cursor = row->start;
     size_t units = 0;
     size_t others = 0;
@@ -105,7 +105,7 @@ csv_header csv_find_header(csv_cursor text, const char *first_row, const csv_pat
     while (text.at < first_row) {
         csv_row row = csv_take_row(&text);
         if (first_row - row.start.at > FARTHEST_HEADER_BYTES ||
-            (!row.comment && (row.width == 0 || is_units_or_rule(&row)))) {
+            (!row.comment && (row.width == 0 || csv_row_is_units_or_rule(&row)))) {
             continue;
         }
         csv_header header = csv_read_header(&row, pattern);

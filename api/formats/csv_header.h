@@ -18,6 +18,8 @@ typedef struct csv_header {
 
 csv_header csv_read_header(const csv_row *row, const csv_pattern *pattern);
 
+bool csv_row_is_units_or_rule(const csv_row *row);
+
 /* Looks from `text` up to `first_row`. A header that does not fit is given only if it names x
    and y, since then it cannot be a mere title. */
 csv_header csv_find_header(csv_cursor text, const char *first_row, const csv_pattern *pattern);

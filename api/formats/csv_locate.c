@@ -6,6 +6,8 @@
 #include "api/formats/csv_header.h"
 #include "api/formats/utf8.h"
 
+#include <ctype.h>
+#include <string.h>
 #include <sys/param.h>
 
 typedef struct locator {
@@ -33,10 +35,37 @@ static bool has_summary_label(const csv_row *row) {
     return name_is_in(&name, labels);
 }
 
+static bool has_digit(csv_cell cell) {
+    for (size_t i = 0; i < cell.length; i++) {
+        if (isdigit((unsigned char)cell.text[i])) {
+            return true;
+        }
+    }
+    return memmem(cell.text, cell.length, "\xEF\xBC\x8E", 3); /* a full-width number's point */
+}
+
+/* Such as (1.5) and 1.5-, which are numbers in a spelling that is not read. */
+static bool has_only_figures(const csv_row *row) {
+    csv_cursor cursor = row->start;
+    for (size_t column = 0; column < row->width; column++) {
+        csv_cell cell;
+        csv_take_cell(&cursor, &cell);
+        bool is_text = csv_cell_kind(cell) == CELL_TEXT;
+        if (is_text && (!has_digit(cell) || isalpha((unsigned char)cell.text[0]) ||
+                        isalpha((unsigned char)cell.text[cell.length - 1]))) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /* For a row with text in a column of numbers. */
 static bool is_damaged_data(const locator *state, const csv_row *row, bool in_run) {
     const csv_pattern *pattern = state->pattern;
     if (state->raster && csv_peek_cell(row->start).length == 0 && 2 * row->texts < row->cells) {
+        return true;
+    }
+    if (row->width >= pattern->width && has_only_figures(row)) {
         return true;
     }
     if (row->numbers == 0) {
@@ -51,14 +80,17 @@ static bool is_damaged_data(const locator *state, const csv_row *row, bool in_ru
     if (in_run && state->full_rows > 0) {
         return !state->after_blank;
     }
-    return row->width >= pattern->width && (state->after_names || state->header == HEADER_ABSENT);
+    bool is_first_row = state->after_names || state->header == HEADER_ABSENT ||
+                        (row->numbers > 1 && has_digit(csv_peek_cell(row->start)));
+    return row->width >= pattern->width && is_first_row;
 }
 
 static bool is_data(const locator *state, const csv_row *row) {
-    if (row->texts == 0) {
-        return true;
-    }
     bool in_run = state->run.rows > 0 && !state->prose.at;
+    if (row->texts == 0) {
+        /* Right under the names, dashes are a rule or absent units rather than missing values. */
+        return in_run || !state->after_names || state->raster || !csv_row_is_units_or_rule(row);
+    }
     if (has_summary_label(row)) {
         return false;
     }
@@ -140,7 +172,8 @@ static bool add_row(locator *state, const csv_row *row, csv_cursor after, proble
         state->prose = row->start;
     }
     state->after_blank = false;
-    state->after_names = row->numbers == 0 && row->texts > 1 && row->width >= state->pattern->width;
+    state->after_names = row->numbers == 0 && row->texts >= MIN(state->pattern->width, 2U) &&
+                         row->width >= state->pattern->width;
     return true;
 }
 

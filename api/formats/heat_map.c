@@ -145,7 +145,7 @@ static void draw_values(figure *fig) {
 /* Fades the pixels that stick out of the rim, which hides its steps. The margin keeps every
    neighbour on the canvas. */
 static void soften_rim(figure *fig) {
-    static const uint8_t alpha_by_neighbours[] = {255, 255, 255, 90, 110, 150, 200, 240, 255};
+    static const uint8_t alpha_by_filled[] = {0, 255, 255, 255, 90, 110, 150, 200, 240, 255};
     ptrdiff_t down = fig->picture.width;
     for (int y = 0; y < fig->plot.height; y++) {
         pixel *row = row_of(fig, fig->plot, y);
@@ -154,7 +154,7 @@ static void soften_rim(figure *fig) {
             for (const pixel *near = place - down; near <= place + down; near += down) {
                 filled += (near[-1].alpha > 0) + (near[0].alpha > 0) + (near[1].alpha > 0);
             }
-            place->alpha = place->alpha ? alpha_by_neighbours[filled - 1] : 0;
+            place->alpha = place->alpha ? alpha_by_filled[filled] : 0;
         }
     }
 }

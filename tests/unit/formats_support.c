@@ -39,11 +39,11 @@ const char *table_outcome(const char *bytes, size_t size, const table_request *r
         return problem_text(&failure);
     }
     byte_buffer out = {0};
-    const number_array *arrays[] = {&data.points, &data.values, &data.weights};
+    const number_array arrays[] = {data.points, data.values, data.weights};
     for (size_t i = 0; i < COUNT_OF(arrays); i++) {
-        if (arrays[i]->shape.rank > 0) {
-            ck_assert_uint_eq(arrays[i]->shape.extent[0], data.rows);
-            buffer_printf(&out, "%s%s", out.size ? " " : "", array_text(arrays[i]));
+        if (arrays[i].shape.rank > 0) {
+            ck_assert_uint_eq(arrays[i].shape.extent[0], data.rows);
+            buffer_printf(&out, "%s%s", out.size ? " " : "", array_text(&arrays[i]));
         }
     }
     buffer_printf(&out, "%s%s", data.warning[0] ? " ! " : "", data.warning);

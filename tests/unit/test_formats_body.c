@@ -30,6 +30,8 @@ static const struct {
     {BYTES(" \r\n"), "empty ..."},
     {BYTES("\n {}"), "json \n {}"},
     {BYTES("[[1,2]]"), "json ..."},
+    {BYTES("// a fit\n{\n\"values\":[\n1,\n2\n]}"), "json ..."},
+    {BYTES("x,y,value,note\n0.5,0.25,1,padded\0\n0.5,0.5,2,fine\n"), "csv ..."},
     {BYTES("'{a:1}'"), "json ..."},
     {BYTES("\xEF\xBB\xBF{}"), "json {}"},
     {BYTES("\xFF\xFE{\0}\0"), "json {}"},
