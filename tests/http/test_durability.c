@@ -1,6 +1,6 @@
 /* The daemon on its default store, through crashes, full disks and damage. */
 #include "tests/http/kept_models.h"
-#include "tests/support/child.h"
+#include "tests/http/program.h"
 #include "tests/support/suite.h"
 
 #include <string.h>
@@ -14,10 +14,7 @@ static void finish_server(void) {
 }
 
 static void run_shell(const char *command) {
-    const char *log = daemon_path(&server, "shell.log");
-    child_await(child_start(LIST("sqlite3", "-bail", daemon_path(&server, "orthoball.db"), command),
-                            log, false),
-                log);
+    program_output(&server, LIST("sqlite3", "-bail", "orthoball.db"), command);
 }
 
 START_TEST(every_acknowledged_model_survives_twenty_kills) {

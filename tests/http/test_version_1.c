@@ -1,17 +1,20 @@
 /* tests/fixtures/version-1.db is what release 1.0.0 stored for the requests in version-1.jsonl.
    Every later release must read it, so it is never made again. */
 #include "tests/http/client.h"
-#include "tests/support/child.h"
+#include "tests/http/program.h"
 #include "tests/support/suite.h"
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 static test_daemon server;
 
 static void start_on_a_copy(void) {
-    const char *copy = daemon_path(&server, "orthoball.db"), *log = daemon_path(&server, "log");
-    child_await(child_start(LIST("install", "tests/fixtures/version-1.db", copy), log, false), log);
+    char *fixture = realpath("tests/fixtures/version-1.db", NULL);
+    ck_assert_ptr_nonnull(fixture);
+    program_output(&server, LIST("install", "-m", "644", fixture, "orthoball.db"), "");
+    free(fixture);
     daemon_start(&server, NULL);
 }
 
