@@ -48,7 +48,8 @@ def resolved(node: dict[str, Any]) -> dict[str, Any]:
 
 
 def validate(value: object, schema: dict[str, Any]) -> None:
-    jsonschema.Draft202012Validator({**schema, "components": DOCUMENT["components"]}).validate(value)
+    with_components = {**schema, "components": DOCUMENT["components"]}
+    jsonschema.Draft202012Validator(with_components).validate(value)
 
 
 def example_bodies(operation: dict[str, Any]) -> Iterator[str | None]:
@@ -65,7 +66,8 @@ def example_bodies(operation: dict[str, Any]) -> Iterator[str | None]:
 
 def example_query(operation: dict[str, Any]) -> str:
     required = [p for p in map(resolved, operation.get("parameters", [])) if p.get("required")]
-    return "&".join(f"{p['name']}={str(p['example']).strip('[]').replace(' ', '')}" for p in required)
+    pairs = (f"{p['name']}={str(p['example']).strip('[]')}" for p in required)
+    return "&".join(pairs).replace(" ", "")
 
 
 def check(address: str, method: str, route: str, model: str, query: str, body: str | None) -> int:
@@ -102,8 +104,9 @@ def main() -> None:
             with tally.case(f"{method} {route}"):
                 if method == "delete":
                     check(address, "post", "/v1/models", "", "id=doomed&coefficients=1", None)
+                query = example_query(operation)
                 for body in example_bodies(operation):
-                    assert check(address, method, route, model, example_query(operation), body) < 300
+                    assert check(address, method, route, model, query, body) < 300
         for *request, status in MORE:
             with tally.case(str(request)):
                 assert check(address, *request) == status
