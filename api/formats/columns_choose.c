@@ -201,7 +201,7 @@ static bool choose_by_axis_names(const chooser *state, const size_t axes[3]) {
     }
     /* Beside X, Y and Z, these are as likely to qualify a height as to be a value in a ball. */
     static const char qualifiers[] = "weight weights sigma std error err uncertainty z_err z_error "
-                                     "mask valid flag quality intensity time";
+                                     "mask valid flag quality intensity time wafer slot lot run";
     const column_name *name = &state->columns->column[rest.column[0]].name;
     if (rest.count > 1 || (has_z && request->dimension != 3 && name_is_in(name, qualifiers))) {
         return false;

@@ -147,6 +147,7 @@ static const reading choices[] = {
      AMBIGUOUS "1 \"x\", 2 \"y\", 3 \"a\", 4 \"b\", 5 \"lot\" (no numbers)...",
      {0}},
     {"x,y,z,weight\n1,2,3,4\n", AMBIGUOUS, {0}},
+    {"Slot,X,Y,Z\n1,2,3,4\n", AMBIGUOUS, {0}},
     {"x,y,v,z error\n1,2,3,4\n", AMBIGUOUS, {0}},
     {"x,y,x,y\n1,2,3,4\n", AMBIGUOUS, {0}},
     {"r,theta,v\n1,2,3\n", AMBIGUOUS, {0}},
