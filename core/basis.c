@@ -179,6 +179,6 @@ ob_status ob_basis(const ob_context *context, ob_domain domain, int degree, cons
 
 ob_cost ob_cost_basis(ob_domain domain, int degree, size_t count, bool gradient) {
     double size = (double)ob_basis_size(domain, degree);
-    double passes = gradient ? 1.0 + domain : 1;
+    double passes = gradient ? 1 + (double)domain : 1;
     return (ob_cost){size * (500 + 60 * passes * (double)count), 8 * size * sizeof(double)};
 }

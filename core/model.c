@@ -1,6 +1,8 @@
 /* Making a model: the coefficients, laid out in the order in which the kernels read them. */
 #include "core/model.h"
 
+#include "core/region.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -82,7 +84,8 @@ const double *ob_model_coefficients(const ob_model *model) {
 
 size_t ob_model_bytes(const ob_model *model) {
     size_t size = ob_basis_size(model->region.domain, ob_model_degree(model));
-    return sizeof *model + 3 * size * sizeof(double) + obi_families_bytes(&model->series.families);
+    return sizeof *model + 3 * size * sizeof(double) + obi_families_bytes(&model->series.families) +
+           obi_region_bytes(&model->region);
 }
 
 ob_cost ob_cost_model(ob_domain domain, int degree) {

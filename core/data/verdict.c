@@ -57,6 +57,6 @@ ob_status obi_find_range(const obi_problem *problem, int degree, const double *c
 ob_cost obi_range_cost(ob_domain domain, int degree) {
     size_t side = samples_along_axis(degree);
     ob_cost cost = obi_product_grid_cost(domain, degree, (size_t[]){side, side, side});
-    cost.bytes += pow((double)side, domain) * sizeof(double);
+    cost.bytes += pow((double)side, (double)domain) * sizeof(double);
     return cost;
 }
