@@ -130,7 +130,8 @@ typedef struct ob_region {
 
 ob_region ob_unit_region(ob_domain domain);
 
-/* OB_INVALID unless the center is finite and every radius finite and positive. */
+/* OB_INVALID unless the center is finite, and every radius finite, positive and at least 1e-12 of
+   the center's coordinate. */
 ob_status ob_region_check(const ob_region *region, ob_error *error);
 
 /* The smallest box around the region. */

@@ -9,6 +9,9 @@
 /* Per coordinate: a multiplication or a division, and the traffic to memory. */
 enum { AFFINE_WORK = 20, JACOBIAN_WORK = 100 };
 
+/* Here rounding already blurs the boundary by almost a hundredth of the radius. */
+static const double MIN_RELATIVE_RADIUS = 1e-12;
+
 ob_region ob_unit_region(ob_domain domain) {
     return (ob_region){.domain = domain, .radius = {1, 1, 1}};
 }
@@ -34,6 +37,12 @@ static ob_status check_axis(const ob_region *region, size_t axis, ob_error *erro
         return obi_fail(error, OB_INVALID,
                         "A radius of %g about %c = %g passes the range of a double; change the "
                         "units.",
+                        radius, name, center);
+    }
+    if (radius < MIN_RELATIVE_RADIUS * fabs(center)) {
+        return obi_fail(error, OB_INVALID,
+                        "A radius of %g about %c = %g is lost in the rounding of the coordinates; "
+                        "subtract the center from your points.",
                         radius, name, center);
     }
     return OB_OK;

@@ -13,8 +13,7 @@ enum { STEPS_FOR_ALL = 8, MAX_STEPS = 80, FINALISTS = 16, STEP_WORK = 20000 };
    curvature along a ridge in rounding; slopes keep their accuracy by being of fourth order. */
 static const double PROBE = 2e-3;
 
-/* The stencil is the centre, then a point to either side along each of these. The disk uses five.
- */
+/* The stencil is the centre, then a point either way along each of these; a disk uses five. */
 static const double DIRECTIONS[][3] = {{1, 0, 0}, {2, 0, 0}, {0, 1, 0}, {0, 2, 0}, {1, 1, 0},
                                        {0, 0, 1}, {0, 0, 2}, {1, 0, 1}, {0, 1, 1}};
 static const size_t ALONG[] = {1, 5, 11};        /* places in the stencil, by axis */

@@ -47,6 +47,9 @@ START_TEST(bad_regions_are_refused) {
         ck_assert_ptr_nonnull(strstr(error.message, "radius"));
     }
     ck_assert_int_eq(ob_region_check(&(ob_region){OB_DISK, {NAN}, {1, 1}, NULL}, NULL), OB_INVALID);
+    ck_assert_int_eq(ob_region_check(&(ob_region){OB_DISK, {0, -1e17}, {1, 1}, NULL}, &error),
+                     OB_INVALID);
+    ck_assert_ptr_nonnull(strstr(error.message, "rounding"));
     ob_region mapped = mapped_region((const char *[3]){"u", "v"});
     mapped.radius[0] = 2;
     ck_assert_int_eq(ob_region_check(&mapped, NULL), OB_INVALID);
