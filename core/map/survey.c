@@ -25,6 +25,15 @@ static const char *unit_names(const ob_map *map) {
     return map->domain == OB_DISK ? "(u, v)" : "(u, v, w)";
 }
 
+/* A search finds 0 as something like 2e-19, so places are rounded to six decimals. */
+static obi_point_text describe(const ob_map *map, const double *unit) {
+    double rounded[3] = {0};
+    for (size_t axis = 0; axis < obi_min(map->domain, 3); axis++) {
+        rounded[axis] = round(unit[axis] * 1e6) / 1e6;
+    }
+    return obi_describe_point(map->domain, rounded);
+}
+
 static ob_status evaluate_jacobian(const void *map, const double *unit, size_t count,
                                    double *values) {
     return obi_map_evaluate(map, unit, count, NULL, values, NULL);
@@ -44,7 +53,7 @@ static ob_status refuse_not_smooth(const ob_map *map, const double *unit, ob_err
     return obi_fail(error, OB_BAD_MAP,
                     "The map or its Jacobian is not finite at %s = %s. Give a map that is smooth "
                     "on the whole unit region, boundary included.",
-                    unit_names(map), obi_describe_point(map->domain, unit).text);
+                    unit_names(map), describe(map, unit).text);
 }
 
 static ob_status find_range(const ob_map *map, ob_function function, ob_extremum *min,
@@ -77,8 +86,8 @@ static ob_status check_jacobian(const ob_map *map, ob_error *error) {
                     "The map's Jacobian %s: it is %.3g at %s = %s, against %.3g at %s. Give a map "
                     "that neither folds nor flattens the unit region.",
                     ratio < -FLAT ? "changes sign" : "vanishes", weakest->value, unit_names(map),
-                    obi_describe_point(map->domain, weakest->point).text, strongest->value,
-                    obi_describe_point(map->domain, strongest->point).text);
+                    describe(map, weakest->point).text, strongest->value,
+                    describe(map, strongest->point).text);
 }
 
 static ob_status find_bounds(ob_map *map, ob_error *error) {
@@ -102,8 +111,7 @@ static ob_status refuse_overlap(const ob_map *map, const double *unit, const dou
     return obi_fail(error, OB_BAD_MAP,
                     "The map overlaps itself: it takes %s = %s and %s to the same point. Give a "
                     "one-to-one map.",
-                    unit_names(map), obi_describe_point(map->domain, unit).text,
-                    obi_describe_point(map->domain, other).text);
+                    unit_names(map), describe(map, unit).text, describe(map, other).text);
 }
 
 static ob_status check_round_trip(ob_map *map, obi_inverter *inverter, const double *unit,
@@ -132,7 +140,7 @@ static ob_status check_round_trip(ob_map *map, obi_inverter *inverter, const dou
         return obi_fail(error, OB_BAD_MAP,
                         "The map cannot be inverted near %s = %s. Give one that is smooth, and "
                         "less distorted or nearer the origin.",
-                        unit_names(map), obi_describe_point(map->domain, unit).text);
+                        unit_names(map), describe(map, unit).text);
     }
     map->rounding = fmax(map->rounding, miss);
     return OB_OK;
