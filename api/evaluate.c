@@ -101,6 +101,8 @@ static bool evaluate_into_text(api_call *call, evaluation *job) {
         csv_put_rows(out, parts, 2, job->count);
         return true;
     }
+    /* Room for both arrays at once, since growing the buffer could copy the first. */
+    buffer_reserve(out, json_array_bytes((array_shape){2, {job->count, 1 + parts[1].width}}));
     json_begin_object(out, NULL);
     json_put_numbers(out, "values", values, job->count);
     if (job->gradient) {
