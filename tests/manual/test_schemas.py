@@ -65,9 +65,17 @@ def example_bodies(operation: dict[str, Any]) -> Iterator[str | None]:
 
 
 def example_query(operation: dict[str, Any]) -> str:
-    required = [p for p in map(resolved, operation.get("parameters", [])) if p.get("required")]
-    pairs = (f"{p['name']}={str(p['example']).strip('[]')}" for p in required)
+    pairs = (
+        f"{parameter['name']}={str(parameter['example']).strip('[]')}"
+        for parameter in map(resolved, operation.get("parameters", []))
+        if parameter["in"] == "query" and parameter.get("required")
+    )
     return "&".join(pairs).replace(" ", "")
+
+
+def example_id(route: str, operation: dict[str, Any]) -> str:
+    parameters = DOCUMENT["paths"][route].get("parameters", []) + operation.get("parameters", [])
+    return next((p["example"] for p in map(resolved, parameters) if p["in"] == "path"), "")
 
 
 def check(address: str, method: str, route: str, model: str, query: str, body: str | None) -> int:
@@ -100,7 +108,7 @@ def main() -> None:
     ]
     with daemon() as address:
         for method, route, operation in operations:
-            model = "doomed" if method == "delete" else "demo"
+            model = "doomed" if method == "delete" else example_id(route, operation)
             with tally.case(f"{method} {route}"):
                 if method == "delete":
                     check(address, "post", "/v1/models", "", "id=doomed&coefficients=1", None)
