@@ -118,18 +118,31 @@ static bool has_request_in_flight(const network_thread *self) {
     return client;
 }
 
+/* Closing the port would reset the connections that the kernel has completed but not yet handed
+   over, so those are taken first, up to the connection limit. */
+static void stop_listening(network_thread *self) {
+    int listener = MHD_quiesce_daemon(self->daemon);
+    for (bool accepted = true; accepted;) {
+        socket_address peer;
+        socklen_t size = sizeof peer;
+        int connection = accept4(listener, &peer.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+        accepted = connection >= 0 && MHD_add_connection(self->daemon, connection, &peer.any, size);
+    }
+    close(listener);
+}
+
 static void *serve_until_stopped(void *argument) {
     network_thread *self = argument;
     while (self->service->state == SERVICE_RUNNING) {
         serve_one_round(self);
     }
-    MHD_run_wait(self->daemon, 0);
-    close(MHD_quiesce_daemon(self->daemon));
+    stop_listening(self);
 
     /* A client that has only just connected gets a moment to send its request. */
-    double last_call = clock_now() + 2e-3 * WATCH_MILLISECONDS;
-    while (has_request_in_flight(self) ||
-           (!LIST_EMPTY(&self->clients) && clock_now() < last_call)) {
+    double last_call = clock_now() + 1e-3 * WATCH_MILLISECONDS;
+    for (bool in_grace = true;
+         has_request_in_flight(self) || (in_grace && !LIST_EMPTY(&self->clients));) {
+        in_grace = clock_now() < last_call;
         serve_one_round(self);
     }
     return NULL;

@@ -155,6 +155,24 @@ START_TEST(a_stop_signal_lets_requests_in_flight_finish) {
 }
 END_TEST
 
+START_TEST(a_stop_signal_spares_clients_not_yet_accepted) {
+    test_daemon server = {0};
+    daemon_start(&server, NULL);
+    kill(server.pid, SIGSTOP);
+    int connections[50];
+    for (size_t i = 0; i < COUNT_OF(connections); i++) {
+        connections[i] = wire_open(&server, "GET /readyz HTTP/1.1\r\n\r\n");
+    }
+    kill(server.pid, SIGTERM);
+    kill(server.pid, SIGCONT);
+    for (size_t i = 0; i < COUNT_OF(connections); i++) {
+        assert_status(wire_read_reply(connections[i]), 200);
+    }
+    daemon_await_exit(&server);
+    daemon_finish(&server);
+}
+END_TEST
+
 START_TEST(a_second_signal_cancels_them) {
     test_daemon server = {0};
     daemon_start(&server, LIST(ENDLESS_FLAGS, "--threads=1", "--idle-timeout=1h"));
@@ -178,5 +196,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, an_http_1_0_client_leaves_by_closing);
     tcase_add_test(tests, a_client_that_has_only_stopped_sending_is_answered);
     add_table_test(tests, a_stop_signal_lets_requests_in_flight_finish, STOP_SIGNALS);
+    tcase_add_test(tests, a_stop_signal_spares_clients_not_yet_accepted);
     tcase_add_test(tests, a_second_signal_cancels_them);
 }
