@@ -54,6 +54,8 @@ const api_route api_routes[] = {
     {"GET", "/metrics", handle_metrics, 0, API_INLINE, 0},
     {"GET", "/v1/info", handle_info, 0, API_INLINE, 0},
     {"GET", "/openapi.json", handle_openapi, 0, API_INLINE, 0},
+    {"GET", "/", handle_page, 0, API_INLINE, 0},
+    {"GET", "/page/{id}", handle_page_file, 0, API_INLINE, 0},
 };
 
 enum { ROUTE_COUNT = sizeof api_routes / sizeof *api_routes };

@@ -41,5 +41,6 @@ route_handler handle_quadrature, handle_basis, handle_recurrence; /* mathematics
 route_handler handle_convergence;                                 /* convergence.c */
 route_handler handle_health, handle_ready, handle_metrics;        /* operations.c */
 route_handler handle_info, handle_openapi;                        /* operations.c */
+route_handler handle_page, handle_page_file;                      /* web/page.c */
 
 #endif

@@ -1,0 +1,65 @@
+// Which figures a result has, and when each is loaded again.
+import { loadData, loadResiduals } from './data-figures.js';
+import { byId } from './dom.js';
+import { Figure } from './figure.js';
+import {
+  loadConvergence,
+  loadError,
+  loadHeatMap,
+  loadStats,
+  loadSurface,
+} from './model-figures.js';
+import { currentSlice, prepareSlice, sliceControls } from './slice.js';
+import { hasZernikeTerms, loadZernike, zernikeControls } from './zernike.js';
+
+const data = new Figure('data', 'Data', loadData);
+const heatMap = new Figure('heat-map', 'Fit', loadHeatMap);
+const residuals = new Figure('residuals', 'Residuals', loadResiduals);
+const surface = new Figure('surface', 'Surface', loadSurface);
+const errorMap = new Figure('error-map', 'Error', loadError);
+const convergence = new Figure('convergence', 'Error against degree', loadConvergence);
+const zernike = new Figure('zernike', 'Zernike terms', loadZernike, [zernikeControls]);
+const stats = new Figure('stats', 'Statistics', loadStats);
+
+const SLICED = [data, heatMap, residuals, surface, errorMap];
+const ALL = [...SLICED, convergence, zernike, stats];
+
+/** @type {Result | null} */
+let shown = null;
+
+/** @param {Result} result */
+function figuresOf({ model, samples }) {
+  return [
+    heatMap,
+    surface,
+    stats,
+    ...(samples ? [data, residuals] : []),
+    ...(model.source === 'expression' ? [errorMap, convergence] : []),
+    ...(hasZernikeTerms(model) ? [zernike] : []),
+  ];
+}
+
+/** @param {Figure[]} figures */
+function refresh(figures) {
+  const view = shown && { ...shown, slice: currentSlice() };
+  for (const figure of figures) {
+    if (view && figuresOf(view).includes(figure)) figure.show(view);
+    else figure.hide();
+  }
+}
+
+/** @param {Result} result */
+export function showFigures(result) {
+  shown = result;
+  prepareSlice(result.model, () => refresh(SLICED));
+  refresh(ALL);
+}
+
+export function clearFigures() {
+  shown = null;
+  refresh(ALL);
+}
+
+byId('figures', HTMLElement).append(...ALL.map(({ element }) => element));
+sliceControls.onchange = () => refresh(SLICED);
+zernikeControls.onchange = () => refresh([zernike]);

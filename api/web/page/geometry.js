@@ -1,0 +1,103 @@
+// Where things lie in the plane of a figure.
+
+export const AXES = ['x', 'y', 'z'];
+
+const RINGS = 56;
+const SPOKES = 160;
+
+/**
+ * Drops the axis that a slice cuts.
+ * @template T
+ * @param {T[]} perAxis
+ * @param {Slice} [slice]
+ */
+export function inPlane(perAxis, slice) {
+  return perAxis.filter((_, axis) => axis !== (slice?.axis ?? 2));
+}
+
+/**
+ * The point in space at a point of the plane.
+ * @param {number[]} point
+ * @param {Slice} [slice]
+ */
+export function inSpace(point, slice) {
+  return slice ? [...point.slice(0, slice.axis), slice.place, ...point.slice(slice.axis)] : point;
+}
+
+/** @param {Model} model */
+export function semiAxes({ center, radius }) {
+  return Array.isArray(radius) ? radius : (center ?? []).map(() => radius ?? 1);
+}
+
+/**
+ * The whole region as seen along the slice's axis; undefined for a mapped region.
+ * @param {View} view
+ * @returns {Ellipse | undefined}
+ */
+export function shadowOf({ model, slice }) {
+  if (!model.center) return undefined;
+  return { center: inPlane(model.center, slice), radii: inPlane(semiAxes(model), slice) };
+}
+
+/**
+ * The edge of the region in the plane; undefined for a mapped region.
+ * @param {View} view
+ */
+export function outlineOf(view) {
+  const { model, slice } = view;
+  const shadow = shadowOf(view);
+  if (!shadow || !slice || !model.center) return shadow;
+  const height = (slice.place - model.center[slice.axis]) / semiAxes(model)[slice.axis];
+  return { ...shadow, radii: shadow.radii.map((radius) => radius * Math.sqrt(1 - height ** 2)) };
+}
+
+/**
+ * Rings of points that fill an ellipse. A surface on them has a smooth rim, unlike one on a grid.
+ * @param {Ellipse} ellipse
+ */
+export function polarMesh({ center, radii }) {
+  return Array.from({ length: RINGS + 1 }, (_, ring) =>
+    Array.from({ length: SPOKES + 1 }, (_, spoke) => {
+      const angle = (2 * Math.PI * spoke) / SPOKES;
+      const direction = [Math.cos(angle), Math.sin(angle)];
+      return direction.map((d, axis) => center[axis] + (radii[axis] * d * ring) / RINGS);
+    }),
+  );
+}
+
+/**
+ * The least and the greatest.
+ * @param {(number | null)[]} values
+ */
+export function rangeOf(values) {
+  let [low, high] = [Infinity, -Infinity];
+  for (const value of values) {
+    if (value !== null) [low, high] = [Math.min(low, value), Math.max(high, value)];
+  }
+  return low <= high ? [low, high] : [0, 0];
+}
+
+/**
+ * Averages values over squares that hold `pixels` × `pixels` of a raster with this `spacing`.
+ * @param {{point: number[], value: number}[]} samples
+ * @param {number} spacing
+ * @param {number} pixels
+ * @returns {Grid}
+ */
+export function averageInCells(samples, spacing, pixels) {
+  const side = spacing * pixels;
+  const ranges = [0, 1].map((axis) => rangeOf(samples.map(({ point }) => point[axis])));
+  const starts = ranges.map(([low]) => low - spacing / 2);
+  /** @type {(place: number, axis: number) => number} */
+  const cellOf = (place, axis) => Math.floor((place - starts[axis]) / side);
+  const [x, y] = ranges.map(([, high], axis) =>
+    Array.from({ length: cellOf(high, axis) + 1 }, (_, i) => starts[axis] + (i + 0.5) * side),
+  );
+  const cells = y.map(() => x.map(() => ({ sum: 0, count: 0 })));
+  for (const { point, value } of samples) {
+    const cell = cells[cellOf(point[1], 1)][cellOf(point[0], 0)];
+    cell.sum += value;
+    cell.count++;
+  }
+  return { x, y, z: cells.map((row) => row.map(({ sum, count }) => (count ? sum / count : null))) };
+}

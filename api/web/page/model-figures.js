@@ -1,0 +1,122 @@
+// The figures that need only a stored model.
+import { convergenceChart, heatMapChart, surfaceChart } from './charts.js';
+import { modelPath, send } from './client.js';
+import { curl } from './curl.js';
+import { definitions, make } from './dom.js';
+import { formatNumber, formatPoint } from './format.js';
+import { AXES, inSpace, outlineOf, polarMesh, rangeOf } from './geometry.js';
+
+/** @typedef {(view: View, signal: AbortSignal) => Promise<FigureContent>} Loader */
+
+const GRID_SIZE = 256;
+/** The study goes this far past the model's degree, but stops where it would get slow. */
+const STUDY = { beyond: 20, disk: 200, ball: 50 };
+
+/** @type {{max_grid_size: number, max_disk_degree: number, max_ball_degree: number} | undefined} */
+let knownLimits;
+
+/** @param {AbortSignal} signal */
+async function limits(signal) {
+  return knownLimits ?? (knownLimits = (await send({ path: 'v1/info' }, { signal })).limits);
+}
+
+/**
+ * @param {View} view
+ * @param {AbortSignal} signal
+ * @param {'error'} [quantity]
+ * @returns {Promise<ApiRequest>}
+ */
+async function gridRequest({ model, slice }, signal, quantity) {
+  const size = Math.min(GRID_SIZE, (await limits(signal)).max_grid_size);
+  const plane = slice && `${AXES[slice.axis]}:${slice.place}`;
+  return { path: modelPath(model.id, 'grid'), query: { size, slice: plane, quantity } };
+}
+
+/**
+ * A fit to data takes the data's colours, so that the two can be compared.
+ * @param {View} view
+ */
+function scaleOf({ samples }) {
+  return { range: samples && rangeOf(samples.values) };
+}
+
+/** @type {Loader} */
+export async function loadHeatMap(view, signal) {
+  const request = await gridRequest(view, signal);
+  const body = heatMapChart(view, await send(request, { signal }), scaleOf(view));
+  const caption = view.samples
+    ? 'In the colours of the data'
+    : 'Drag to zoom; double-click to reset';
+  return { body, caption, command: curl(request) };
+}
+
+/** @type {Loader} */
+export async function loadError(view, signal) {
+  const request = await gridRequest(view, signal, 'error');
+  const body = heatMapChart(view, await send(request, { signal }), { signed: true });
+  return { body, caption: 'The fit less the formula', command: curl(request) };
+}
+
+/**
+ * @param {View} view
+ * @param {Ellipse} outline
+ * @param {AbortSignal} signal
+ */
+async function evaluateOnRings({ model, slice }, outline, signal) {
+  const rings = polarMesh(outline);
+  const points = rings.flat().map((point) => inSpace(point, slice));
+  /** @type {{values: (number | null)[]}} */
+  const { values } = await send(
+    { path: modelPath(model.id, 'evaluate'), json: { points } },
+    { signal },
+  );
+  const [x, y] = [0, 1].map((axis) => rings.map((ring) => ring.map((point) => point[axis])));
+  return { x, y, z: rings.map(({ length }, i) => values.slice(i * length, (i + 1) * length)) };
+}
+
+/**
+ * Its command is the grid's, since the points of the rings would not fit on a command line.
+ * @type {Loader}
+ */
+export async function loadSurface(view, signal) {
+  const request = await gridRequest(view, signal);
+  const outline = outlineOf(view);
+  const mesh = await (outline ? evaluateOnRings(view, outline, signal) : send(request, { signal }));
+  const body = surfaceChart(view, mesh, scaleOf(view));
+  return { body, caption: 'Drag to turn', command: curl(request) };
+}
+
+/** @type {Loader} */
+export async function loadConvergence({ model }, signal) {
+  const { domain, degree, center, radius, map, fit } = model;
+  const limit = (await limits(signal))[`max_${domain}_degree`];
+  const json = {
+    expression: fit.expression,
+    domain,
+    ...(center && radius ? { center, radius } : { map }),
+    max_degree: Math.min(degree + STUDY.beyond, STUDY[domain], limit),
+  };
+  const request = { path: 'v1/convergence', json };
+  const body = convergenceChart(await send(request, { signal }), degree);
+  const caption =
+    degree > json.max_degree ? 'The lower degrees only' : 'The dotted line is this fit';
+  return { body, caption, command: curl(request) };
+}
+
+/** @type {Loader} */
+export async function loadStats({ model }, signal) {
+  const request = { path: modelPath(model.id, 'stats') };
+  /** @type {Stats} */
+  const { min, max, mean, std, rms, integral } = await send(request, { signal });
+  const rows = definitions([
+    ['Minimum', formatNumber(min.value), `at ${formatPoint(min.point)}`],
+    ['Maximum', formatNumber(max.value), `at ${formatPoint(max.point)}`],
+    ['Peak to valley', formatNumber(max.value - min.value)],
+    ['Mean', formatNumber(mean)],
+    ['Standard deviation', formatNumber(std)],
+    ['RMS', formatNumber(rms)],
+    ['Integral', formatNumber(integral)],
+  ]);
+  const body = make('dl', { className: 'rows' }, ...rows);
+  return { body, caption: 'Of the fit, over the whole region', command: curl(request) };
+}

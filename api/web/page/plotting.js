@@ -1,0 +1,75 @@
+// Draws charts with Plotly, and keeps them in step with the theme and the window.
+import { byId } from './dom.js';
+
+// Loaded on the side, so that the first fit does not wait for it.
+const library = import('./plotly.js').then((module) => module.default);
+
+export const hasPlotly = library.then(Boolean);
+
+/** @type {Partial<import('plotly.js').Config>} */
+const CONFIG = { displayModeBar: false, scrollZoom: false, showTips: false };
+
+/** @type {Map<HTMLElement, Chart>} */
+const drawn = new Map();
+
+/**
+ * Plotly reads some HTML in labels, so text from a file or a user must pass through this.
+ * @param {string} text
+ */
+export function plain(text) {
+  return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+}
+
+/** @returns {Theme} */
+function currentTheme() {
+  const style = getComputedStyle(document.documentElement);
+  const names = ['muted', 'line', 'accent', 'second', 'neutral'];
+  const [text, line, accent, second, neutral] = names.map((name) =>
+    style.getPropertyValue(`--${name}`).trim(),
+  );
+  return { text, line, accent, second, neutral };
+}
+
+/** @param {HTMLElement} element */
+async function redraw(element) {
+  const Plotly = await library;
+  const chart = drawn.get(element);
+  if (!Plotly || !chart || !element.clientWidth) return;
+  const theme = currentTheme();
+  const { data, layout } = chart(theme);
+  const common = {
+    width: element.clientWidth,
+    height: element.clientHeight,
+    paper_bgcolor: 'rgba(0,0,0,0)',
+    plot_bgcolor: 'rgba(0,0,0,0)',
+    font: { family: getComputedStyle(element).fontFamily, size: 11, color: theme.text },
+    margin: { l: 0, r: 4, t: 4, b: 4 },
+    // On a touch screen, dragging must scroll the page.
+    ...(matchMedia('(pointer: coarse)').matches && { dragmode: /** @type {const} */ (false) }),
+  };
+  await Plotly.react(element, data, { ...common, ...layout }, CONFIG);
+}
+
+/** @type {WeakMap<Element, number>} */
+const widths = new WeakMap();
+
+const resizes = new ResizeObserver((entries) => {
+  for (const { target } of entries) {
+    if (widths.get(target) !== target.clientWidth) redraw(/** @type {HTMLElement} */ (target));
+    widths.set(target, target.clientWidth);
+  }
+});
+
+/**
+ * @param {HTMLElement} element
+ * @param {Chart} chart
+ */
+export function drawChart(element, chart) {
+  drawn.set(element, chart);
+  widths.set(element, element.clientWidth);
+  resizes.observe(element);
+  return redraw(element);
+}
+
+matchMedia('(prefers-color-scheme: dark)').onchange = () => [...drawn.keys()].forEach(redraw);
+hasPlotly.then((present) => (byId('no-plotly', HTMLElement).hidden = present));

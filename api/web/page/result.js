@@ -1,0 +1,83 @@
+// Shows a model: what it is, how good, and its figures.
+import { commandBlock, curl } from './curl.js';
+import { byId, definitions, make, prose } from './dom.js';
+import { download, DOWNLOADS } from './downloads.js';
+import { isDraft } from './drafts.js';
+import { clearFigures, showFigures } from './figures.js';
+import { describeRegion, formatCount, formatNumber } from './format.js';
+import { hasZernikeTerms, zernikeChoices } from './zernike.js';
+
+const section = byId('result', HTMLElement);
+const kinds = byId('download-kind', HTMLSelectElement);
+const downloadOutcome = byId('download-outcome', HTMLElement);
+
+/** @param {Model} model */
+function facts({ degree, size, fit }) {
+  /** @param {number} value */
+  const roughly = (value) => formatNumber(value, 3);
+  /** @type {[string, number | undefined, (value: number) => string][]} */
+  const rows = [
+    ['Degree', degree, String],
+    ['Coefficients', size, formatCount],
+    ['Largest error', fit.max_error, roughly],
+    ['RMS residual', fit.rms_residual, roughly],
+    ['Largest residual', fit.max_residual, roughly],
+    ['Points used', fit.points_used, formatCount],
+    ['Missing', fit.points_missing || undefined, formatCount],
+    ['Outside', fit.points_outside || undefined, formatCount],
+    ['Condition', fit.condition, roughly],
+  ];
+  return rows.flatMap(([term, value, format]) =>
+    typeof value === 'number' ? [[term, format(value)]] : [],
+  );
+}
+
+/** @param {Result} result */
+function showHeading({ model, request }) {
+  const subject = model.fit.expression ?? request.file?.name;
+  const title = model.name || subject || model.id;
+  byId('result-title', HTMLElement).textContent = title;
+  byId('result-subtitle', HTMLElement).textContent = [
+    subject !== title && subject,
+    describeRegion(model),
+    isDraft(model.id) ? 'Not saved' : `Stored as ${model.id}`,
+  ]
+    .filter(Boolean)
+    .join(' · ');
+  byId('save', HTMLElement).hidden = !isDraft(model.id) || !(request.json || request.file);
+}
+
+/** @param {Model} model */
+function offerDownloads(model) {
+  DOWNLOADS.forEach(({ view }, i) => {
+    kinds.options[i].disabled = view === 'zernike' && !hasZernikeTerms(model);
+  });
+  if (kinds.selectedOptions[0].disabled) kinds.selectedIndex = 0;
+  downloadOutcome.replaceChildren();
+  byId('download', HTMLButtonElement).onclick = () => {
+    const kind = DOWNLOADS[kinds.selectedIndex];
+    const query = { ...kind.query, ...(kind.view === 'zernike' && zernikeChoices()) };
+    download(model.id, { ...kind, query }, downloadOutcome);
+  };
+}
+
+/** @param {Result} result */
+export function showResult(result) {
+  const { model, request } = result;
+  section.hidden = false;
+  showHeading(result);
+  byId('facts', HTMLElement).replaceChildren(...definitions(facts(model)));
+  byId('warnings', HTMLElement).replaceChildren(
+    ...model.warnings.map((text) => make('li', { className: 'notice' }, ...prose(text))),
+  );
+  byId('result-command', HTMLElement).replaceChildren(commandBlock(curl(request)));
+  offerDownloads(model);
+  showFigures(result);
+}
+
+export function hideResult() {
+  section.hidden = true;
+  clearFigures();
+}
+
+kinds.append(...DOWNLOADS.map(({ title }) => make('option', {}, title)));

@@ -1,0 +1,136 @@
+// Turns the form into fits, and fits into the result that is shown.
+import { ApiError, modelPath, send, withOptions } from './client.js';
+import { ask, byId } from './dom.js';
+import { discardDraftsExcept, isDraft, newDraftId } from './drafts.js';
+import { EXAMPLES } from './examples.js';
+import { fileRequest, hasFile, readSamples } from './file-fields.js';
+import { fillFormula, fillFromModel, formulaRequest } from './formula-fields.js';
+import { Latest } from './latest.js';
+import { cancelButton, showActivity, showDone, showFailure, trackUpload } from './progress.js';
+import { hideResult, showResult } from './result.js';
+import { choose, chosenDegree, chosenSource, form } from './shared-fields.js';
+
+const EXAMPLE_ID = 'paper-example';
+
+const work = new Latest();
+
+/** @type {Result | null} */
+let shown = null;
+
+/**
+ * Gets a result and shows it, unless another is asked for first.
+ * @param {(signal: AbortSignal) => Promise<Result>} getResult
+ */
+function present(getResult) {
+  return work.run(async (signal) => {
+    const result = await getResult(signal);
+    const { id, degree } = result.model;
+    shown = result;
+    if (chosenDegree() === undefined) choose({ degree });
+    showDone(`Showing degree ${degree}.`);
+    showResult(result);
+    discardDraftsExcept(id);
+  }, showFailure);
+}
+
+/**
+ * @param {ApiRequest} request
+ * @param {AbortSignal} signal
+ * @returns {Promise<Model>}
+ */
+function sendFit(request, signal) {
+  return send(request, { signal, onUpload: trackUpload('Fitting') });
+}
+
+/**
+ * The result's request lacks the draft's ID: run as a curl command, it should make a model to keep.
+ * @param {AbortSignal} signal
+ * @returns {Promise<Result>}
+ */
+async function fitDraft(signal) {
+  const samples =
+    chosenSource() === 'file'
+      ? await readSamples({ signal, onUpload: trackUpload('Reading the file') })
+      : undefined;
+  const request = samples ? fileRequest() : formulaRequest();
+  const model = await sendFit(withOptions(request, { id: newDraftId() }), signal);
+  return { model, request, samples };
+}
+
+export function fitForm() {
+  if (chosenSource() === 'file' && !hasFile()) {
+    work.abort();
+    return showDone('Choose a file to fit.');
+  }
+  if (location.hash.startsWith('#/models/')) history.pushState(null, '', '#/');
+  return present(fitDraft);
+}
+
+/** Every visit shares one stored model, unless something else has taken its ID. */
+function showExample() {
+  fillFormula(EXAMPLES[0]);
+  const request = withOptions(formulaRequest(), { id: EXAMPLE_ID, name: EXAMPLES[0].title });
+  present(async (signal) => {
+    try {
+      return { model: await sendFit(request, signal), request };
+    } catch (error) {
+      if (error instanceof ApiError && error.problem.code === 'id_taken') return fitDraft(signal);
+      throw error;
+    }
+  });
+}
+
+/** @param {string} [id] of a stored model; by default whatever was shown last, or the example */
+export function openWorkbench(id) {
+  if (!id) return shown ? undefined : showExample();
+  if (id === shown?.model.id) return;
+  forgetModel(shown?.model.id);
+  showActivity('Opening');
+  const request = { path: modelPath(id) };
+  present(async (signal) => {
+    const model = await send(request, { signal });
+    fillFromModel(model);
+    return { model, request };
+  });
+}
+
+/** @param {string} [id] of a model that must not be shown any longer */
+export function forgetModel(id) {
+  if (id !== shown?.model.id) return;
+  shown = null;
+  hideResult();
+}
+
+/** Models never change, so saving is fitting again, under a name and a lasting ID. */
+async function save() {
+  const draft = shown;
+  if (!draft || !isDraft(draft.model.id)) return;
+  const name = byId('save-name', HTMLInputElement);
+  name.value = draft.request.file?.name ?? '';
+  if (!(await ask(byId('save-dialog', HTMLDialogElement)))) return;
+  const request = withOptions(draft.request, { name: name.value || undefined });
+  await present(async (signal) => {
+    const model = await sendFit(request, signal);
+    if (!byId('workbench', HTMLElement).hidden) history.pushState(null, '', `#/models/${model.id}`);
+    return { ...draft, model, request };
+  });
+  byId('download', HTMLElement).focus();
+}
+
+form.onsubmit = async (event) => {
+  event.preventDefault();
+  const before = shown;
+  await fitForm();
+  // On a phone the result lies below the form, out of sight.
+  const result = byId('result', HTMLElement);
+  if (shown !== before && result.offsetTop > form.offsetTop) result.scrollIntoView();
+};
+form.addEventListener('change', ({ target }) => {
+  // A formula may be half typed when it loses the focus, so it waits for Enter or the button.
+  if (!(target instanceof HTMLTextAreaElement)) fitForm();
+});
+cancelButton.onclick = () => {
+  work.abort();
+  showDone('Cancelled.');
+};
+byId('save', HTMLButtonElement).onclick = save;

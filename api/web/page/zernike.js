@@ -1,0 +1,56 @@
+// The figure of a model's largest Zernike terms.
+import { zernikeChart } from './charts.js';
+import { modelPath, send } from './client.js';
+import { curl } from './curl.js';
+import { make } from './dom.js';
+import { formatCount, formatNumber } from './format.js';
+
+const BARS = 12;
+/** Above this degree the whole list is many megabytes, so only the 37 Fringe terms are fetched. */
+const MAX_LISTED_DEGREE = 200;
+/** Terms this much smaller than the largest are rounding noise. */
+const NOISE = 1e-13;
+
+const ORDERINGS = {
+  noll: 'Noll, RMS',
+  ansi: 'ANSI, RMS',
+  fringe: 'Fringe, peak',
+  fringe37: 'Fringe 37, peak',
+};
+
+export const zernikeControls = make(
+  'select',
+  { ariaLabel: 'Zernike ordering and normalization' },
+  ...Object.entries(ORDERINGS).map(([value, title]) => make('option', { value }, title)),
+);
+
+/** Each ordering has its usual normalization by default. */
+export const zernikeChoices = () => ({ ordering: zernikeControls.value });
+
+/** @param {Model} model */
+export function hasZernikeTerms({ domain, map }) {
+  return domain === 'disk' && !map;
+}
+
+/** @type {import('./model-figures.js').Loader} */
+export async function loadZernike({ model }, signal) {
+  zernikeControls.disabled = model.degree > MAX_LISTED_DEGREE;
+  if (zernikeControls.disabled) zernikeControls.value = 'fringe37';
+  const request = { path: modelPath(model.id, 'zernike'), query: zernikeChoices() };
+  /** @type {{terms: ZernikeTerm[]}} */
+  const { terms } = await send(request, { signal });
+  // Piston, the mean, would dwarf the other terms of a thickness map.
+  const [piston, ...others] = terms;
+  const noise = NOISE * terms.reduce((most, term) => Math.max(most, Math.abs(term.coefficient)), 0);
+  const largest = others
+    .filter(({ coefficient }) => Math.abs(coefficient) > noise)
+    .sort((a, b) => Math.abs(b.coefficient) - Math.abs(a.coefficient))
+    .slice(0, BARS)
+    .sort((a, b) => a.index - b.index);
+  const mean = Math.abs(piston.coefficient) > noise ? formatNumber(piston.coefficient) : '0';
+  return {
+    body: largest.length ? zernikeChart(largest) : make('p', {}, 'This model is a constant.'),
+    caption: `Top ${largest.length} of ${formatCount(terms.length)}; piston is ${mean}`,
+    command: curl(request),
+  };
+}
