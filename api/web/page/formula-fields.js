@@ -55,7 +55,7 @@ export function markFault(position) {
 }
 
 examples.append(
-  make('option', { value: '', disabled: true }, 'Choose…'),
+  make('option', { value: '', disabled: true }, 'Your own formula'),
   ...EXAMPLES.map(({ title }) => make('option', {}, title)),
 );
 examples.onchange = () => fillFormula(EXAMPLES[examples.selectedIndex - 1]);

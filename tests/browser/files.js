@@ -1,0 +1,130 @@
+// From a file to its figures. All the data are made up.
+import assert from 'node:assert/strict';
+import { chooseFile, EXAMPLE, fact, holdRequests, HOSTILE, settled, traces } from './browser.js';
+import { assertClose, assertEventually, assertPlots, runShown } from './checks.js';
+
+/** 61 sites on a wafer of radius 100, with a column of tilt and one of defocus. */
+function wafer(header = 'Site;Tilt;Bowl;X (mm);Y (mm)') {
+  const sites = [0, 1, 2, 3, 4].flatMap((ring) =>
+    Array.from({ length: 6 * ring || 1 }, (_, i) => {
+      const angle = (Math.PI * i) / (3 * ring || 1);
+      return [(ring / 4) * Math.cos(angle), (ring / 4) * Math.sin(angle)];
+    }),
+  );
+  const rows = sites.map(([x, y], i) => [
+    i + 1,
+    500 + 6 * y,
+    4 * (x * x + y * y),
+    100 * x,
+    100 * y,
+  ]);
+  return [header, ...rows.map((row) => row.join(';'))].join('\r\n');
+}
+
+function npy(rows) {
+  const header = `{'descr': '<f8', 'fortran_order': False, 'shape': (${rows.length}, ${rows[0].length}), }`;
+  const start = `\x93NUMPY\x01\x00\x76\x00${header.padEnd(117)}\n`;
+  return Buffer.concat([
+    Buffer.from(start, 'latin1'),
+    Buffer.from(new Float64Array(rows.flat()).buffer),
+  ]);
+}
+
+function assertBars(page, labels, coefficients) {
+  const rounded = (values) => values.map((value) => value.toFixed(9));
+  async function bars() {
+    const [{ x, y }] = await traces(page, 'zernike');
+    return [y, rounded(x)];
+  }
+  return assertEventually(bars, [labels, rounded(coefficients)]);
+}
+
+export async function aDroppedTableBecomesAZernikeChart({ start, visit }) {
+  const page = await visit(await start(), { hash: '#/api' });
+  const dataTransfer = await page.evaluateHandle((text) => {
+    const transfer = new DataTransfer();
+    transfer.items.add(new File([text], "Bob's $wafer.csv"));
+    return transfer;
+  }, wafer());
+  await page.dispatchEvent('body', 'drop', { dataTransfer });
+  await settled(page, "Bob's $wafer.csv");
+  await assertBars(page, ['tilt y · 3'], [3]);
+  assert.match(await page.locator('#zernike figcaption').textContent(), /piston is 500$/);
+  assert.match(await page.locator('#warnings').textContent(), /smallest circle/);
+  assert.equal((await traces(page, 'data'))[0].x.length, 61);
+
+  await page.getByLabel('Value column').selectOption('Bowl');
+  await assertBars(page, ['defocus · 4'], [2 / Math.sqrt(3)]);
+  await page.getByLabel('Zernike ordering').selectOption('fringe');
+  await settled(page, "Bob's $wafer.csv");
+  await assertBars(page, ['defocus · 4'], [2]);
+
+  await page.getByLabel('Degree slider').fill('0');
+  await page.getByText('Showing degree 0.').waitFor();
+  await settled(page, "Bob's $wafer.csv");
+  const [{ x, y, marker }] = await traces(page, 'residuals');
+  const bowl = x.map((_, i) => (4 * (x[i] ** 2 + y[i] ** 2)) / 100 ** 2);
+  const mean = bowl.reduce((sum, value) => sum + value) / 61;
+  bowl.forEach((value, i) => assertClose(marker.color[i], value - mean));
+  const files = { "Bob's $wafer.csv": wafer() };
+  assert.equal((await runShown(page, '#result-command', { files })).fit.points_used, 61);
+  assertClose((await runShown(page, '#residuals', { files })).values[60], mean);
+}
+
+export async function aRasterIsShownPixelByPixel({ start, visit }) {
+  const page = await visit(await start());
+  const places = Array.from({ length: 41 }, (_, i) => i - 20);
+  const rows = places.map((y) => places.map((x) => (Math.hypot(x, y) > 20 ? NaN : x + 3 * y)));
+  await chooseFile(page, 'map.npy', npy(rows));
+  await settled(page, 'map.npy');
+  assertPlots((await traces(page, 'data'))[0], (x, y) => x + 3 * y);
+  await page.getByLabel('Pixel spacing').fill('0.5');
+  await page.getByLabel('First row').selectOption('Top');
+  await assertBars(page, ['tilt x · 2', 'tilt y · 3'], [10, -30]);
+  await page.getByText('Disk of radius 10 ').waitFor();
+  await settled(page, 'map.npy');
+  for (const figure of ['data', 'heat-map']) {
+    assertPlots((await traces(page, figure))[0], (x, y) => 2 * x - 6 * y);
+  }
+}
+
+export async function aCloudInABallIsShownNearTheSlice({ start, visit }) {
+  const page = await visit(await start());
+  const places = [-2, -1, 0, 1, 2];
+  const rows = places.flatMap((z) =>
+    places.flatMap((y) => places.map((x) => [x, y, z, x + 7 * z])),
+  );
+  await chooseFile(page, 'cloud.csv', ['x,y,z,value', ...rows].join('\n'));
+  await settled(page, 'cloud.csv');
+  const [{ x, marker }] = await traces(page, 'data');
+  assert.equal(x.length, 25);
+  assert.deepEqual(marker.color, x);
+}
+
+export async function columnNamesStayText({ start, visit }) {
+  const page = await visit(await start());
+  const name = '<b>x</b><a href=//x>&amp;';
+  await chooseFile(page, HOSTILE, wafer(`Site;"${name}";b;"X ${name}";Y`));
+  await settled(page, HOSTILE);
+  assert.equal(await page.locator('#data .xtitle').textContent(), `X ${name}`);
+  assert.equal(await page.locator('#data figcaption').textContent(), `${name}: 61 points`);
+  assert.equal(await page.locator('#result :is(a, b, img)').count(), 0);
+}
+
+export async function aBadFileIsExplainedAndAnUploadCanBeCancelled({ start, visit }) {
+  const page = await visit(await start(), { refusals: [415] });
+  await settled(page, EXAMPLE);
+  await chooseFile(page, 'book.xlsx', 'PK\x03\x04');
+  await page.locator('#fit-error').getByText('CSV').waitFor();
+
+  const release = await holdRequests(page, '**/v1/fit?*', 1);
+  await Promise.all([page.waitForRequest('**/v1/fit?*'), chooseFile(page, 'slow.csv', wafer())]);
+  await page.getByRole('progressbar').waitFor();
+  await Promise.all([page.waitForEvent('requestfailed'), page.locator('#cancel').click()]);
+  release();
+  assert.equal(await page.locator('#status').textContent(), 'Cancelled.');
+  assert.ok(await page.getByRole('progressbar').isHidden());
+  assert.equal(await fact(page, 'Degree'), '30');
+  await page.getByRole('button', { name: 'Fit', exact: true }).click();
+  await settled(page, 'slow.csv');
+}
