@@ -162,6 +162,16 @@ static ob_status renew_check(attempt *a) {
     return status;
 }
 
+/* Near a pole the rounding is large but local, and coefficients that are still falling pass below
+   it long before they level off. Only a long plateau rules that out; the last fit needs less,
+   since it has no successor to improve on it. */
+static bool is_on_plateau(const attempt *a, double error) {
+    int start = plateau_degree(a);
+    int length = a->last ? a->degree / 16 : a->degree / 3;
+    return a->degree - start >= (length > QUIET_DEGREES ? length : QUIET_DEGREES) &&
+           error <= NOISE_GROWTH * (start + 1) * a->noise;
+}
+
 static ob_status judge(attempt *a, candidate *best, bool *converged) {
     ob_status status = renew_check(a);
     if (status == OB_OK) {
@@ -169,9 +179,7 @@ static ob_status judge(attempt *a, candidate *best, bool *converged) {
     }
     double goal = a->job->options.tolerance * a->size;
     double error = best->misfit.error;
-    bool on_plateau = plateau_degree(a) <= a->degree - QUIET_DEGREES &&
-                      error <= NOISE_GROWTH * (plateau_degree(a) + 1) * a->noise;
-    *converged = error <= goal || on_plateau;
+    *converged = error <= goal || is_on_plateau(a, error);
     if (status != OB_OK || !*converged) {
         return status;
     }

@@ -36,6 +36,9 @@ static const struct {
     {"1e-200*exp(z)", OB_BALL, 12, 14, 1e-13},
     {"1e200*exp(z)", OB_BALL, 12, 14, 1e-13},
     {"sin(r)/r", OB_DISK, 10, 14, 1e-13},
+    /* The rounding next to a pole is no plateau for the rest of the disk. */
+    {"1/(x - 1.001)", OB_DISK, 700, 850, 1e-13},
+    {"log(1.004 - x)", OB_DISK, 280, 400, 1e-13},
     /* Rounding in the formula itself sets the plateau. */
     {"(1e6 + sin(x)) - 1e6", OB_DISK, 9, 11, 1e-9},
     {"(1 - cos(r))/r^2", OB_DISK, 10, 12, 1e-11},
