@@ -36,11 +36,17 @@ enum { MARGIN = 4 };
    range: then it is the data's own trend, not its noise. */
 #define TRUSTED_UNCERTAINTY 0.05
 
+/* Points on one line, circle, plane or sphere cannot determine degree 2, yet may need far more.
+   This ridge lets the search go on, at the price of an error of up to RIDGE_BIAS. */
+#define SEARCH_RIDGE 1e-8
+#define RIDGE_BIAS 1e-6
+
 typedef struct validation {
     const obi_problem *problem;
     const obi_normal_equations *equations;
     const obi_solution *solution;
     int top;
+    double rounding; /* an RMS error that is as good as none */
     double *rotated; /* y */
     double *rows;    /* of one block */
     double plain[MAX_DEGREE + 1], left_out[MAX_DEGREE + 1];
@@ -182,12 +188,13 @@ static void find_scores(const validation *check, double *scores) {
 
 /* The lowest degree that the best one beats by no more than chance would: each unknown that
    only fits noise changes the score by about 1 / points. */
-static int pick_degree(const double *scores, int top, size_t points) {
+static int pick_degree(const validation *check, const double *scores, int top) {
+    double points = (double)check->problem->samples.used;
     double best = INFINITY;
     for (int degree = 0; degree <= top; degree++) {
         best = fmin(best, scores[degree]);
     }
-    double good_enough = best * (1 + 8 / (double)points) + ROUNDING * ROUNDING;
+    double good_enough = best * (1 + 8 / points) + check->rounding * check->rounding;
     int degree = 0;
     while (degree < top && scores[degree] > good_enough) {
         degree++;
@@ -203,7 +210,7 @@ static ob_status pick_tame_degree(const validation *check, const double *scores,
     double scale = problem->samples.value_scale;
     double span = problem->samples.high / scale - problem->samples.low / scale;
     for (;; *top = *degree - 1) {
-        *degree = pick_degree(scores, *top, problem->samples.used);
+        *degree = pick_degree(check, scores, *top);
         size_t count = ob_basis_size(problem->unknowns.domain, *degree);
         double uncertainty = obi_normal_condition(check->equations, count) * sqrt(scores[*degree]);
         if (*degree == 0 || uncertainty <= TRUSTED_UNCERTAINTY * span) {
@@ -234,7 +241,8 @@ static ob_status solve_top(const obi_problem *problem, obi_normal_equations *equ
 }
 
 /* Chooses among the degrees from 0 to `top`, which may come out lower than the problem's. */
-static ob_status run_trial(const obi_problem *problem, int *top, obi_degree_choice *choice) {
+static ob_status run_trial(const obi_problem *problem, double rounding, int *top,
+                           obi_degree_choice *choice) {
     size_t size = problem->unknowns.size;
     double *memory = obi_doubles(2 * size + OBI_BLOCK * (size + 1));
     obi_normal_equations equations = {0};
@@ -242,10 +250,16 @@ static ob_status run_trial(const obi_problem *problem, int *top, obi_degree_choi
     ob_status status = memory ? obi_normal_create(problem, &equations) : OB_NO_MEMORY;
     if (status == OB_OK) {
         status = solve_top(problem, &equations, &solution, top);
+        choice->degenerate = *top < 2 && *top < problem->unknowns.degree;
     }
     if (status == OB_OK) {
-        validation check = {problem, &equations,    &solution,
-                            *top,    memory + size, .rows = memory + 2 * size};
+        validation check = {problem,
+                            &equations,
+                            &solution,
+                            *top,
+                            rounding,
+                            memory + size,
+                            .rows = memory + 2 * size};
         cblas_dcopy((int)size, solution.unknowns, 1, check.rotated, 1);
         cblas_dtrmv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, (int)equations.factored,
                     equations.matrix, (int)size, check.rotated, 1);
@@ -262,12 +276,11 @@ static ob_status run_trial(const obi_problem *problem, int *top, obi_degree_choi
     return status;
 }
 
-ob_status obi_choose_degree(const obi_problem *problem, size_t max_unknowns, double max_work,
-                            obi_degree_choice *choice) {
+static ob_status search(const obi_problem *problem, size_t max_unknowns, double max_work,
+                        double rounding, obi_degree_choice *choice) {
     const obi_samples *samples = &problem->samples;
     ob_domain domain = samples->data->domain;
     int highest = obi_highest_automatic_degree(domain, samples->used, max_unknowns);
-    *choice = (obi_degree_choice){0};
     obi_problem trial = *problem;
     int first = obi_highest_automatic_degree(domain, samples->used, FIRST_UNKNOWNS);
     for (int degree = first, tried = -1;; tried = degree, degree += 2 + degree / 2) {
@@ -279,15 +292,27 @@ ob_status obi_choose_degree(const obi_problem *problem, size_t max_unknowns, dou
         }
         choice->work += work;
         int top = 0;
-        ob_status status = run_trial(&trial, &top, choice);
+        ob_status status = run_trial(&trial, rounding, &top, choice);
         if (status != OB_OK) {
             return status;
         }
-        bool exact = choice->error <= 2 * ROUNDING;
+        bool exact = choice->error <= 2 * rounding;
         /* A symmetric shape gains only at every other degree. */
         choice->capped = !exact && choice->degree + 1 >= top;
         if (exact || 2 * choice->degree + MARGIN <= top || top < degree || degree == highest) {
             return OB_OK;
         }
     }
+}
+
+ob_status obi_choose_degree(const obi_problem *problem, size_t max_unknowns, double max_work,
+                            obi_degree_choice *choice) {
+    *choice = (obi_degree_choice){0};
+    ob_status status = search(problem, max_unknowns, max_work, ROUNDING, choice);
+    if (status != OB_OK || !choice->degenerate || !choice->capped) {
+        return status;
+    }
+    obi_problem damped = *problem;
+    damped.ridge = fmax(problem->ridge, SEARCH_RIDGE);
+    return search(&damped, max_unknowns, max_work, RIDGE_BIAS, choice);
 }

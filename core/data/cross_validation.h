@@ -8,7 +8,8 @@ typedef struct obi_degree_choice {
     int degree;
     double error; /* RMS, in the samples' scaled units; NaN for a single point */
     bool capped;
-    double work; /* spent on the choice */
+    bool degenerate; /* the points do not determine degree 2 */
+    double work;     /* spent on the choice */
 } obi_degree_choice;
 
 /* The highest degree that is ever tried. `max_unknowns` may be 0 for no limit. */

@@ -99,6 +99,26 @@ START_TEST(the_error_is_that_of_really_leaving_each_point_out) {
 }
 END_TEST
 
+/* A scan around the rim, and one along a diameter. */
+START_TEST(points_on_one_curve_get_the_degree_that_they_need) {
+    enum { COUNT = 60 };
+    double points[2 * COUNT];
+    double values[COUNT];
+    for (size_t p = 0; p < COUNT; p++) {
+        double angle = 0.1 * (double)p;
+        points[2 * p] = _i == 0 ? cos(angle) : 0.6 * cos(angle);
+        points[2 * p + 1] = _i == 0 ? sin(angle) : 0.8 * cos(angle);
+        values[p] = 5 + cos(3 * angle);
+    }
+    ob_data data = {OB_DISK, COUNT, values, .points = points};
+    data_fit fit = fit_on_unit_region(NULL, &data, AUTOMATIC);
+    ck_assert_int_eq(fit.degree, 3);
+    ck_assert_uint_eq(fit.report.rank, _i == 0 ? 7 : 4);
+    ck_assert(fit.report.ill_conditioned && !fit.report.degree_capped);
+    assert_near(fit.report.max_residual, 0, 1e-13);
+}
+END_TEST
+
 START_TEST(one_point_gives_a_constant) {
     ob_data data = {OB_DISK, 1, (double[]){7}, .points = (double[]){0.5, 0}};
     data_fit fit = fit_on_unit_region(NULL, &data, AUTOMATIC);
@@ -166,6 +186,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_shape_with_no_low_degrees_is_not_taken_for_noise);
     tcase_add_loop_test(tests, the_error_is_that_of_really_leaving_each_point_out, 0, 2);
     tcase_add_test(tests, a_gap_in_the_data_does_not_get_a_wild_fit);
+    tcase_add_loop_test(tests, points_on_one_curve_get_the_degree_that_they_need, 0, 2);
     tcase_add_test(tests, one_point_gives_a_constant);
     tcase_add_test(tests, small_sets_have_their_known_circles);
     tcase_add_loop_test(tests, a_cloud_gives_back_its_sphere, OB_DISK, OB_BALL + 1);
