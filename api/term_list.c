@@ -1,5 +1,6 @@
 #include "api/term_list.h"
 
+#include "api/basis_index.h"
 #include "api/request.h"
 #include "api/samples.h"
 
@@ -61,9 +62,22 @@ static double member_number(const cJSON *object, const char *key) {
     return cJSON_IsNumber(member) ? member->valuedouble : NAN;
 }
 
+/* Finds the term of an index, which must have the n and m in `labels` unless those are NaN. */
+static bool check_index(api_call *call, size_t entry, double index, const double *labels,
+                        const char *field, ob_zernike_term *term) {
+    ob_ordering ordering = read_convention(call).ordering;
+    if (term_from_index(ordering, index, term) && (isnan(labels[0]) || labels[0] == term->n) &&
+        (isnan(labels[1]) || labels[1] == term->m)) {
+        return true;
+    }
+    return problem_set(&call->failure, 422, "invalid_option", field,
+                       "Entry %zu, from 0, has the index %g, which in the %s ordering is no term, "
+                       "or not the one of its `n` and `m`. Check `ordering`.",
+                       entry, index, option_choice_name(OPT_ORDERING, (int)ordering));
+}
+
 /* Gives the entry's n and m, from its index if need be. */
 static bool read_entry_labels(api_call *call, const cJSON *object, size_t entry, double *labels) {
-    ob_ordering ordering = read_convention(call).ordering;
     double index = member_number(object, "index");
     labels[0] = member_number(object, "n");
     labels[1] = member_number(object, "m");
@@ -73,14 +87,9 @@ static bool read_entry_labels(api_call *call, const cJSON *object, size_t entry,
                            "Entry %zu of `terms`, from 0, needs an `index`, or `n` and `m`.",
                            entry);
     }
-    ob_zernike_term term;
-    if (!term_from_index(ordering, index, &term) || (!isnan(labels[0]) && labels[0] != term.n) ||
-        (!isnan(labels[1]) && labels[1] != term.m)) {
-        return problem_set(&call->failure, 422, "invalid_option", "terms",
-                           "Entry %zu of `terms`, from 0, has the index %g, which in the %s "
-                           "ordering is no term, or not the one of its `n` and `m`. Check "
-                           "`ordering`.",
-                           entry, index, option_choice_name(OPT_ORDERING, (int)ordering));
+    ob_zernike_term term = {0};
+    if (!check_index(call, entry, index, labels, "terms", &term)) {
+        return false;
     }
     labels[0] = term.n;
     labels[1] = term.m;
@@ -162,10 +171,89 @@ static bool read_file_terms(api_call *call, bool zernike, term_list *list) {
     return read_columns(call, asked, list);
 }
 
+/* A column that the file need not have, in which case `column` stays empty. The caller frees it. */
+static bool read_optional_column(api_call *call, const char *name, table_data *column) {
+    table_request request = table_request_for(call, TABLE_VALUES, 0);
+    request.columns = &name;
+    request.column_count = 1;
+    problem failure = {0};
+    *column = (table_data){0};
+    if (!table_read(&call->body, &request, &call->budget, column, &failure) &&
+        failure.status != 422) {
+        call->failure = failure;
+        return false;
+    }
+    return true;
+}
+
+static bool refuse_column(api_call *call, const char *name, const char *field, const char *advice) {
+    table_data column;
+    bool read = read_optional_column(call, name, &column);
+    bool present = column.rows > 0;
+    table_data_free(&column);
+    return read &&
+           (!present || problem_set(&call->failure, 422, "invalid_option", field,
+                                    "The file has a column `%s`, so it holds %s", name, advice));
+}
+
+/* The rows are read by their place, so an `n` or a `k` that says otherwise must not pass. */
+static bool check_places(api_call *call, ob_domain domain, const char *name) {
+    table_data column;
+    bool right = read_optional_column(call, name, &column);
+    basis_index at = {0};
+    for (size_t row = 0; right && row < column.rows; row++, at = basis_index_next(domain, at)) {
+        int expected = name[0] == 'n' ? at.n : name[0] == 'j' ? at.j : at.k;
+        right = column.values.numbers[row] == expected ||
+                problem_set(&call->failure, 422, "invalid_table", "coefficients",
+                            "Row %zu of the coefficients, from 0, has %s = %g where %d belongs. "
+                            "List them all, sorted by n, then any j, then k.",
+                            row, name, column.values.numbers[row], expected);
+    }
+    table_data_free(&column);
+    return right;
+}
+
+/* A file does not say what basis and domain it is for, but the labels of our CSV exports do. */
+static bool check_basis_labels(api_call *call) {
+    ob_domain domain = implied_dimension(call) == OB_BALL ? OB_BALL : OB_DISK;
+    return refuse_column(call, "m", "basis",
+                         "Zernike terms. Add basis=zernike, with their `ordering` and "
+                         "`normalization`.") &&
+           (domain == OB_BALL ? check_places(call, domain, "j")
+                              : refuse_column(call, "j", "domain",
+                                              "the coefficients of a ball. Add domain=ball.")) &&
+           check_places(call, domain, "n") && check_places(call, domain, "k");
+}
+
+/* Terms of another ordering would be read in the wrong normalization. */
+static bool check_indices(api_call *call, const term_list *list) {
+    table_data column;
+    bool right = read_optional_column(call, call->body.kind == BODY_CSV ? "index" : "1", &column);
+    for (size_t row = 0; right && row < column.rows && row < list->count; row++) {
+        ob_zernike_term term;
+        right = check_index(call, row, column.values.numbers[row], list->labels + 2 * row,
+                            list->field, &term);
+    }
+    table_data_free(&column);
+    return right;
+}
+
+/* Naming the `columns` says that the others are to be ignored. */
+static bool check_file_labels(api_call *call, basis_kind basis, const term_list *list) {
+    if (option_given(&call->options, OPT_COLUMNS)) {
+        return true;
+    }
+    if (basis == BASIS_ZERNIKE) {
+        return list->labelling != BY_N_AND_M || check_indices(call, list);
+    }
+    return call->body.kind != BODY_CSV || check_basis_labels(call);
+}
+
 static bool read_any_form(api_call *call, basis_kind basis, term_list *list) {
     const option_set *options = &call->options;
     if (request_has_file(call)) {
-        return read_file_terms(call, basis == BASIS_ZERNIKE, list);
+        return read_file_terms(call, basis == BASIS_ZERNIKE, list) &&
+               check_file_labels(call, basis, list);
     }
     if (option_given(options, OPT_TERM_LIST)) {
         return options_refuse(options, OPTION(COEFFICIENTS), "together with `terms`",
