@@ -14,6 +14,9 @@ enum { MAX_NAME_BYTES = 1024, RANDOM_ID_BYTES = 16, PUT_ATTEMPTS = 3 };
 /* An error past this part of the function's size is hardly what the user wanted. */
 static const double POOR_FIT = 0.25;
 
+/* A fit that rounding stops this far short of its tolerance says so. */
+static const double NOTABLE_SHORTFALL = 100;
+
 static bool is_kept(const api_call *call) {
     return option_flag(&call->options, OPT_STORE, true);
 }
@@ -196,14 +199,39 @@ bool draft_publish(api_call *call) {
 
 void draft_digest_fit(api_call *call, const ob_fit_options *fit) {
     request_digest *digest = &call->digest;
+    bool adaptive = fit->degree == OB_AUTO;
     digest_text(digest, "rule", option_choice_name(OPT_RULE, (int)fit->rule));
-    if (fit->degree == OB_AUTO) {
-        /* The default of max_degree is the server's, and so no part of the request. */
+    if (adaptive || option_given(&call->options, OPT_TOLERANCE)) {
         digest_number(digest, "tolerance", fit->tolerance);
+    }
+    if (adaptive) {
+        /* The default of max_degree is the server's, and so no part of the request. */
         digest_number(digest, "max_degree", option_number(&call->options, OPT_MAX_DEGREE, OB_AUTO));
     } else {
         digest_number(digest, "degree", fit->degree);
+    }
+    if (fit->order != OB_AUTO) {
         digest_number(digest, "order", fit->order);
+    }
+}
+
+static void warn_about_adaptive_fit(api_call *call, const ob_fit_options *fit,
+                                    const ob_fit_report *report) {
+    int degree = ob_model_degree(call->draft->polynomial);
+    if (!report->converged) {
+        call_warn(call,
+                  "The fit did not converge: at degree %d its error is %.2g, for a function of "
+                  "size %.2g. A kink, a pole or fine ripples do that. Accept a larger "
+                  "`tolerance`, fit a smaller region, or allow more with %s`max_degree` and the "
+                  "server's --max-work.",
+                  degree, report->max_error, report->max_size,
+                  fit->order == OB_AUTO ? "" : "`order`, ");
+    } else if (report->max_error > NOTABLE_SHORTFALL * fit->tolerance * report->max_size) {
+        call_warn(call,
+                  "The fit stopped short of `tolerance`, at the rounding of the function's own "
+                  "values: its error is %.2g, for a function of size %.2g. For more digits, avoid "
+                  "cancellation in the formula, or a region far from the origin.",
+                  report->max_error, report->max_size);
     }
 }
 
@@ -211,23 +239,15 @@ void draft_report_fit(api_call *call, const ob_fit_options *fit, const ob_fit_re
     json_put_string(&call->fit, "rule", option_choice_name(OPT_RULE, (int)fit->rule));
     json_put_integer(&call->fit, "order", report->order);
     json_put_number(&call->fit, "max_error", report->max_error);
-    if (fit->degree != OB_AUTO) {
-        if (report->max_error > POOR_FIT * report->max_size) {
-            call_warn(call,
-                      "The error is %.2g, for a function of size %.2g. For a closer fit, raise "
-                      "`degree`, or leave it out to have it chosen.",
-                      report->max_error, report->max_size);
-        }
-        return;
-    }
-    json_put_number(&call->fit, "tolerance", fit->tolerance);
-    json_put_bool(&call->fit, "converged", report->converged);
-    if (!report->converged) {
+    if (fit->degree == OB_AUTO) {
+        json_put_number(&call->fit, "tolerance", fit->tolerance);
+        json_put_bool(&call->fit, "converged", report->converged);
+        warn_about_adaptive_fit(call, fit, report);
+    } else if (report->max_error >
+               option_number(&call->options, OPT_TOLERANCE, POOR_FIT) * report->max_size) {
         call_warn(call,
-                  "The fit did not converge: at degree %d its error is %.2g, for a function of "
-                  "size %.2g. A kink, a pole or fine ripples do that. Accept a larger "
-                  "`tolerance`, fit a smaller region, or allow more with `max_degree` and the "
-                  "server's --max-work.",
-                  ob_model_degree(call->draft->polynomial), report->max_error, report->max_size);
+                  "The error is %.2g, for a function of size %.2g. For a closer fit, raise "
+                  "`degree`, or leave it out to have it chosen.",
+                  report->max_error, report->max_size);
     }
 }

@@ -34,6 +34,6 @@ bool handle_fit(api_call *call) {
                           "to measured data, only to a formula and to values on the quadrature "
                           "nodes (layout=nodes, for a file)",
                           &call->failure) &&
-           options_refuse(options, ADAPTIVE_OPTIONS, "to measured data", &call->failure) &&
+           options_refuse(options, OPTION(TOLERANCE), "to measured data", &call->failure) &&
            fit_measurements(call);
 }

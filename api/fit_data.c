@@ -28,8 +28,7 @@ static bool read_terms(api_call *call, data_fit *fit) {
     ob_data_options *options = &fit->options;
     options->terms = (size_t)option_integer(&call->options, OPT_TERM_COUNT, 0);
     options->ordering = read_convention(call).ordering;
-    if (!options_refuse(&call->options, OPTION(DEGREE), "together with `terms`", &call->failure) ||
-        !check_zernike_region(call, &fit->region, "terms") ||
+    if (!check_zernike_region(call, &fit->region, "terms") ||
         !check_unknowns(call, options->terms, "terms")) {
         return false;
     }
@@ -43,7 +42,14 @@ static bool read_terms(api_call *call, data_fit *fit) {
         }
         fit->top_degree = term.n > fit->top_degree ? term.n : fit->top_degree;
     }
-    return check_degree(call, OB_DISK, fit->top_degree, "terms");
+    int degree = option_integer(&call->options, OPT_DEGREE, fit->top_degree);
+    if (degree != fit->top_degree) {
+        return problem_set(&call->failure, 422, "invalid_option", "degree",
+                           "`degree` is %d, but the first %zu terms reach degree %d. Give only "
+                           "one of `degree` and `terms`.",
+                           degree, options->terms, fit->top_degree);
+    }
+    return check_degree(call, OB_DISK, degree, "terms") && check_max_degree(call, degree);
 }
 
 static bool read_solver_options(api_call *call, data_fit *fit) {
@@ -55,15 +61,21 @@ static bool read_solver_options(api_call *call, data_fit *fit) {
     if (option_given(&call->options, OPT_TERM_COUNT)) {
         return read_terms(call, fit);
     }
-    if (!options_refuse(&call->options, OPTION(ORDERING), "without `terms`", &call->failure) ||
-        !read_degree(call, OPT_DEGREE, domain, &options->degree)) {
+    if (option_given(&call->options, OPT_ORDERING)) {
+        call_warn(call, "`ordering` has no effect on a fit without `terms`. Give it to /zernike, "
+                        "when you ask for the model's terms.");
+    }
+    int highest = degree_limit(call, domain);
+    if (!read_degree(call, OPT_DEGREE, domain, &options->degree) ||
+        !read_degree(call, OPT_MAX_DEGREE, domain, &highest)) {
         return false;
     }
     if (options->degree != OB_AUTO) {
         fit->top_degree = options->degree;
-        return check_unknowns(call, ob_basis_size(domain, options->degree), "degree");
+        return check_max_degree(call, options->degree) &&
+               check_unknowns(call, ob_basis_size(domain, options->degree), "degree");
     }
-    while (fit->top_degree < degree_limit(call, domain) &&
+    while (fit->top_degree < highest &&
            ob_basis_size(domain, fit->top_degree + 1) <= call->limits->max_unknowns) {
         fit->top_degree++;
     }
@@ -94,6 +106,8 @@ static void digest_fit(api_call *call, const data_fit *fit) {
         digest_number(digest, "terms", (double)fit->options.terms);
         digest_text(digest, "ordering",
                     option_choice_name(OPT_ORDERING, (int)fit->options.ordering));
+    } else if (fit->options.degree == OB_AUTO && option_given(&call->options, OPT_MAX_DEGREE)) {
+        digest_number(digest, "max_degree", option_number(&call->options, OPT_MAX_DEGREE, 0));
     }
 }
 

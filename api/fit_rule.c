@@ -7,15 +7,14 @@
 #include "api/settings.h"
 
 static bool read_fit_options(api_call *call, ob_domain domain, ob_fit_options *fit) {
-    const option_set *options = &call->options;
-    if (!read_adaptive(call, domain, fit)) {
+    if (!read_adaptive(call, domain, fit) || !read_degree(call, OPT_DEGREE, domain, &fit->degree)) {
         return false;
     }
-    if (!option_given(options, OPT_DEGREE)) {
-        return options_refuse(options, OPTION(ORDER), "without a `degree`", &call->failure);
+    if (fit->degree == OB_AUTO) {
+        fit->order = option_integer(&call->options, OPT_ORDER, OB_AUTO);
+        return true;
     }
-    return options_refuse(options, ADAPTIVE_OPTIONS, "when `degree` is given", &call->failure) &&
-           read_degree(call, OPT_DEGREE, domain, &fit->degree) &&
+    return check_max_degree(call, fit->degree) &&
            read_order(call, fit->degree, FORMULA_ORDER_MARGIN, &fit->order);
 }
 
@@ -34,7 +33,8 @@ bool fit_formula(api_call *call) {
     bool adaptive = fit.degree == OB_AUTO;
     demand wanted = {.core = ob_cost_fit_function(&region, function, &fit),
                      .open_ended = adaptive,
-                     .remedy = adaptive ? "Lower `max_degree`" : "Lower `degree` or `order`"};
+                     .remedy = adaptive ? "Lower `max_degree`, or any `order`"
+                                        : "Lower `degree` or `order`"};
     if (!draft_begin(call, "expression") ||
         !draft_admit(call, wanted, region.domain, adaptive ? fit.max_degree : fit.degree)) {
         return false;

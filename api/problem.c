@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 bool problem_set(problem *failure, int status, const char *code, const char *field,
                  const char *format, ...) {
@@ -21,4 +22,10 @@ bool problem_set(problem *failure, int status, const char *code, const char *fie
 bool problem_no_memory(problem *failure) {
     return problem_set(failure, 503, "out_of_memory", NULL,
                        "The server ran out of memory. Try again shortly, or send less at once.");
+}
+
+bool problem_append(problem *failure, const char *text) {
+    size_t used = strlen(failure->detail);
+    snprintf(failure->detail + used, sizeof failure->detail - used, "%s", text);
+    return false;
 }

@@ -21,4 +21,7 @@ bool problem_set(problem *failure, int status, const char *code, const char *fie
 /* The same, for a failed allocation. */
 bool problem_no_memory(problem *failure);
 
+/* Adds to the detail, as far as there is room. Returns false. */
+bool problem_append(problem *failure, const char *text);
+
 #endif

@@ -119,6 +119,16 @@ static bool read_envelope(api_call *call, option_mask accepted) {
     return true;
 }
 
+/* Of the members that are read as a tree, only `terms` is ever rightly long. */
+static bool explain_long_terms(api_call *call, option_mask accepted) {
+    if (!(accepted & OPTION(TERM_LIST)) || strcmp(call->failure.code, "body_too_large") != 0) {
+        return false;
+    }
+    return problem_append(&call->failure,
+                          " Send so many `terms` as CSV or .npy, or as the plain list that "
+                          "/coefficients?basis=zernike gives.");
+}
+
 /* Bulk options of other routes are read in bulk too, so that a long one gets its proper error. */
 static bool read_json(api_call *call, option_mask accepted) {
     const char *names[JSON_MAX_BULK + 1] = {0};
@@ -130,7 +140,7 @@ static bool read_json(api_call *call, option_mask accepted) {
     }
     if (!json_read(call->body.bytes, call->body.size, names, &call->budget, &call->document,
                    &call->failure)) {
-        return false;
+        return explain_long_terms(call, accepted);
     }
     for (size_t i = 0; i < count; i++) {
         option_id id = OPTION_COUNT;
@@ -205,7 +215,7 @@ bool request_read(api_call *call, option_mask accepted) {
         (call->request->body_size > 0 && !read_body(call, accepted))) {
         return false;
     }
-    const option_mask for_files = OPTION(COLUMNS) | OPTION(WEIGHT_COLUMN) | OPTION(LAYOUT);
+    const option_mask for_files = OPTION(COLUMNS) | OPTION(WEIGHT_COLUMN);
     return (request_has_file(call) ||
             options_refuse(&call->options, for_files, "without a CSV or .npy body",
                            &call->failure)) &&

@@ -223,9 +223,8 @@ bool read_samples(api_call *call, ob_data *data) {
     bool read = sample_layout(call) == LAYOUT_RASTER
                     ? options_refuse(&call->options, for_tables, "to a raster", &call->failure) &&
                           read_raster(call, data)
-                    : options_refuse(&call->options, PIXEL_OPTIONS,
-                                     "to scattered data, only to `raster` and layout=raster",
-                                     &call->failure) &&
+                    : options_refuse(&call->options, PIXEL_OPTIONS | OPTION(RASTER),
+                                     "to scattered data, only to layout=raster", &call->failure) &&
                           read_scattered(call, data);
     return read && (data->count > 0 || problem_set(&call->failure, 422, "no_data", NULL,
                                                    "The data hold no points. Send at least one."));

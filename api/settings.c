@@ -2,7 +2,6 @@
 
 #include "api/formats/json_writer.h"
 
-#include <stdio.h>
 #include <string.h>
 
 const char *domain_name(ob_domain domain) {
@@ -55,9 +54,7 @@ static bool explain_plus(api_call *call, option_id id) {
     for (size_t i = 0; unexplained && i < value->count && !*hint; i++) {
         hint = option_plus_hint(&call->options, id, value->texts[i]);
     }
-    size_t used = strlen(call->failure.detail);
-    snprintf(call->failure.detail + used, sizeof call->failure.detail - used, "%s", hint);
-    return false;
+    return problem_append(&call->failure, hint);
 }
 
 /* Checking that a map is one-to-one samples it, however long its formulas are. */
@@ -129,6 +126,15 @@ bool check_degree(api_call *call, ob_domain domain, int degree, const char *fiel
 bool read_degree(api_call *call, option_id id, ob_domain domain, int *degree) {
     *degree = option_integer(&call->options, id, *degree);
     return check_degree(call, domain, *degree, option_specs[id].name);
+}
+
+bool check_max_degree(api_call *call, int degree) {
+    int most = option_integer(&call->options, OPT_MAX_DEGREE, degree);
+    return degree <= most ||
+           problem_set(&call->failure, 422, "invalid_option", "max_degree",
+                       "The fit is to have degree %d, but `max_degree` is %d. Leave `max_degree` "
+                       "out: it only bounds a degree that is chosen for you.",
+                       degree, most);
 }
 
 bool read_order(api_call *call, int degree, int margin, int *order) {

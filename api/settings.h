@@ -25,6 +25,9 @@ bool check_degree(api_call *call, ob_domain domain, int degree, const char *fiel
 /* Reads `degree` or `max_degree`, and leaves *degree as it is if the option is absent. */
 bool read_degree(api_call *call, option_id id, ob_domain domain, int *degree);
 
+/* Fails if the request fixes a degree above its own `max_degree`. */
+bool check_max_degree(api_call *call, int degree);
+
 /* A formula is sampled on a rule this far above the degree, which keeps aliasing small. */
 enum { FORMULA_ORDER_MARGIN = 5 };
 

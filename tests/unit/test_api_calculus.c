@@ -97,6 +97,25 @@ START_TEST(convergence_follows_the_papers_figures) {
 }
 END_TEST
 
+START_TEST(an_order_without_a_degree_fixes_the_rule) {
+    const answer *model = fit("'expression':'x^3','order':9");
+    ck_assert(number_at(model, "degree") == 3 && number_at(model, "fit.order") == 9);
+    expect(409, "POST /v1/fit?id=f&expression=x^3&order=10", NULL);
+    model = expect(201, "POST /v1/fit?expression=exp(x)&order=4", NULL);
+    ck_assert(number_at(model, "degree") == 4 && has_warning(model, "`order`"));
+}
+END_TEST
+
+START_TEST(a_fit_that_misses_its_tolerance_says_so) {
+    const answer *model = fit("'expression':'exp(x)','degree':5,'max_degree':9,'tolerance':1e-3");
+    ck_assert(number_at(model, "degree") == 5 && count_at(model, "warnings") == 0);
+    model = expect(201, "POST /v1/fit?expression=exp(x)&degree=5&tolerance=1e-9", NULL);
+    ck_assert(has_warning(model, "raise `degree`"));
+    model = expect(201, "POST /v1/fit?expression=sin(x)&center=1e7,0", NULL);
+    ck_assert(cJSON_IsTrue(json_at(model, "fit.converged")) && has_warning(model, "rounding"));
+}
+END_TEST
+
 START_TEST(a_mapped_region_works_in_the_users_coordinates) {
     const answer *model = fit("'expression':'sin(x)*cos(y)'," SHEARED);
     ck_assert_str_eq(text_at(model, "map.1"), "u + v");
@@ -132,6 +151,8 @@ void add_tests(TCase *tests) {
     add_table_test(tests, statistics_have_their_known_values, statistics);
     add_table_test(tests, derivatives_are_in_the_users_units, derivatives);
     tcase_add_test(tests, the_degree_is_chosen_for_a_formula);
+    tcase_add_test(tests, an_order_without_a_degree_fixes_the_rule);
+    tcase_add_test(tests, a_fit_that_misses_its_tolerance_says_so);
     tcase_add_test(tests, convergence_follows_the_papers_figures);
     tcase_add_test(tests, a_mapped_region_works_in_the_users_coordinates);
     tcase_add_test(tests, scattered_data_are_fitted_on_a_mapped_region);

@@ -234,6 +234,18 @@ START_TEST(a_preview_thins_a_raster_and_places_it_as_a_fit_does) {
 }
 END_TEST
 
+#define SADDLE "{'raster':[[4,2,0,-2,-4],[2,1,0,-1,-2],[0,0,0,0,0],[-2,-1,0,1,2],[-4,-2,0,2,4]]}"
+
+START_TEST(options_that_agree_may_be_given_together) {
+    expect(201, "POST /v1/fit?id=a&terms=6", SADDLE);
+    expect(200, "POST /v1/fit?id=a&terms=6&degree=2&layout=raster", SADDLE);
+    const answer *model = expect(201, "POST /v1/fit?id=b&max_degree=3&ordering=fringe", SADDLE);
+    ck_assert(number_at(model, "degree") == 2 && has_warning(model, "`ordering` has no effect"));
+    expect(409, "POST /v1/fit?id=b&max_degree=1", SADDLE);
+    ck_assert(number_at(expect(201, "POST /v1/fit?max_degree=1", SADDLE), "degree") < 2);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     use_api_fixture(tests);
     if (have_measured_data("the fits of real files")) {
@@ -249,6 +261,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_fit_that_is_wild_between_the_points_says_so);
     tcase_add_test(tests, a_border_changes_nothing_and_a_flip_negates_the_sine_terms);
     tcase_add_test(tests, a_raster_of_a_ball_is_indexed_z_y_x);
+    tcase_add_test(tests, options_that_agree_may_be_given_together);
     tcase_add_test(tests, a_preview_offers_the_columns_and_shows_the_choice);
     tcase_add_test(tests, a_preview_thins_a_raster_and_places_it_as_a_fit_does);
 }

@@ -90,6 +90,19 @@ START_TEST(fringe_terms_go_back_as_they_came) {
     const answer *copy = expect_status(201, send_bytes(line, file->body, file->reply.body_size));
     ck_assert(number_at(copy, "degree") == 5);
     assert_near(value_at("b", "0.3,0.7"), value_at("a", "0.3,0.7"), 1e-14);
+    if (_i > 0) {
+        expect_problem(
+            send_bytes("POST /v1/models?basis=zernike", file->body, file->reply.body_size), 422,
+            "invalid_option", "coefficients", "Check `ordering`");
+    }
+}
+END_TEST
+
+START_TEST(too_many_terms_for_json_are_pointed_to_another_form) {
+    expect(201, "POST /v1/models?id=a", "{'terms':[{'n':500,'m':0,'coefficient':1}]}");
+    const answer *terms = expect(200, "GET /v1/models/a/zernike", NULL);
+    expect_problem(send_text("POST /v1/models", terms->body), 413, "body_too_large", NULL,
+                   "/coefficients?basis=zernike");
 }
 END_TEST
 
@@ -110,5 +123,6 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_high_term_is_one_at_the_centre_and_on_the_rim);
     tcase_add_test(tests, export_after_import_is_the_identity_at_degree_200);
     add_table_test(tests, fringe_terms_go_back_as_they_came, formats);
+    tcase_add_test(tests, too_many_terms_for_json_are_pointed_to_another_form);
     tcase_add_test(tests, a_list_may_stop_anywhere_or_name_its_indices);
 }
