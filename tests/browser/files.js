@@ -111,11 +111,13 @@ export async function columnNamesStayText({ start, visit }) {
   assert.equal(await page.locator('#result :is(a, b, img)').count(), 0);
 }
 
-export async function aBadFileIsExplainedAndAnUploadCanBeCancelled({ start, visit }) {
+export async function aBadFileIsExplainedAndAFitCanBeCancelled({ start, visit }) {
   const page = await visit(await start(), { refusals: [415] });
   await settled(page, EXAMPLE);
   await chooseFile(page, 'book.xlsx', 'PK\x03\x04');
   await page.locator('#fit-error').getByText('CSV').waitFor();
+  await chooseFile(page, 'narrow.csv', 'a,b\n1,2\n3,4\n');
+  await page.locator('#fit-error').getByText('one for the value').waitFor();
 
   const release = await holdRequests(page, '**/v1/fit?*', 1);
   await Promise.all([page.waitForRequest('**/v1/fit?*'), chooseFile(page, 'slow.csv', wafer())]);
@@ -127,4 +129,45 @@ export async function aBadFileIsExplainedAndAnUploadCanBeCancelled({ start, visi
   assert.equal(await fact(page, 'Degree'), '30');
   await page.getByRole('button', { name: 'Fit', exact: true }).click();
   await settled(page, 'slow.csv');
+}
+
+export async function aLongUploadShowsItsProgressAndCanBeCancelled({ start, visit }) {
+  const page = await visit(await start());
+  await settled(page, EXAMPLE);
+  const network = await page.context().newCDPSession(page);
+  const throttle = (uploadThroughput) =>
+    network.send('Network.emulateNetworkConditions', {
+      offline: false,
+      latency: 0,
+      downloadThroughput: -1,
+      uploadThroughput,
+    });
+  // A sunflower's seeds, with wild values beyond radius 200.
+  const rows = Array.from({ length: 50000 }, (_, i) => {
+    const [x, y] = [Math.cos(2.4 * i), Math.sin(2.4 * i)].map((part) => part * Math.sqrt(i));
+    return [x, y, i > 200 ** 2 ? 1e6 : x];
+  });
+  await network.send('Network.enable');
+  await throttle(20000);
+  await chooseFile(page, 'large.csv', rows.join('\n'));
+  await page.getByText('Uploading…').waitFor();
+  const fraction = await page.getByRole('progressbar').evaluate((bar) => bar.position);
+  assert.ok(fraction > 0 && fraction < 1, `${fraction}`);
+  await Promise.all([page.waitForEvent('requestfailed'), page.locator('#cancel').click()]);
+
+  await throttle(-1);
+  await page.getByText('More options').click();
+  await page.locator('#file-region').getByLabel('Radius').fill('190');
+  await page.keyboard.press('Enter');
+  await settled(page, 'large.csv');
+  assertPlots((await traces(page, 'residuals'))[0], () => 0);
+  assert.match(
+    await page.locator('#data figcaption').textContent(),
+    /40,000 of 50,000 points, averaged/,
+  );
+  assertClose(
+    await page.locator('#heat-map .plot').evaluate((plot) => plot.layout.coloraxis.cmax),
+    190,
+    5,
+  );
 }

@@ -18,6 +18,11 @@ const ABBREVIATIONS = new Map([
   ['quinary', '5th'],
 ]);
 
+/** @param {string} attribute of the trace, which holds the value */
+function valueAtPoint(attribute) {
+  return `%{${attribute}:.6~g} at (%{x:.4~g}, %{y:.4~g})<extra></extra>`;
+}
+
 /**
  * @param {Theme} theme
  * @param {string} title
@@ -48,7 +53,7 @@ function colorAxis(theme, values, { range = rangeOf(values), signed }) {
   return {
     ...(cmin < cmax && { cmin, cmax }),
     colorscale: signed ? diverging.map((color, i) => [stops[i], color]) : 'Viridis',
-    colorbar: { ...NUMBERS, thickness: 10, len: 0.85, outlinewidth: 0, xpad: 2 },
+    colorbar: { ...NUMBERS, thickness: 10, len: 0.85, nticks: 7, outlinewidth: 0, xpad: 4 },
   };
 }
 
@@ -101,7 +106,6 @@ function planeChart(view, trace, values, scale) {
  * @param {Scale} scale
  */
 export function heatMapChart(view, { x, y, z }, scale) {
-  const hovertemplate = '%{z:.6~g} at (%{x:.4~g}, %{y:.4~g})<extra></extra>';
   const trace = {
     type: 'heatmap',
     x,
@@ -110,7 +114,7 @@ export function heatMapChart(view, { x, y, z }, scale) {
     coloraxis: 'coloraxis',
     zsmooth: 'fast',
     hoverongaps: false,
-    hovertemplate,
+    hovertemplate: valueAtPoint('z'),
   };
   return planeChart(view, trace, z.flat(), scale);
 }
@@ -131,7 +135,7 @@ export function markerChart(view, samples, scale) {
     x: samples.map(({ point }) => point[0]),
     y: samples.map(({ point }) => point[1]),
     marker: { color, size, line, coloraxis: 'coloraxis' },
-    hovertemplate: '%{marker.color:.6~g} at (%{x:.4~g}, %{y:.4~g})<extra></extra>',
+    hovertemplate: valueAtPoint('marker.color'),
   };
   return planeChart(view, trace, color, scale);
 }
@@ -147,13 +151,13 @@ export function surfaceChart(view, { x, y, z }, scale) {
   const [low, high] = rangeOf(heights);
   const [floor, ceiling] = scale.range ?? [low, high];
   const room = ceiling - floor;
-  const range =
-    room > 0 ? [Math.max(low, floor - room), Math.min(high, ceiling + room)] : undefined;
+  const [bottom, top] = [Math.max(low, floor - room), Math.min(high, ceiling + room)];
+  // The space below keeps the lowest height's label clear of the other axes' labels.
+  const range = bottom < top ? [bottom - (top - bottom) / 8, top] : undefined;
   const widths = [x, y].map((places) => rangeOf(places.flat())).map(([from, to]) => to - from);
   const [xAspect, yAspect] = widths.map((width) => width / Math.max(...widths));
   const titles = inPlane(AXES, view.slice);
   const lighting = { ambient: 0.85, diffuse: 0.35, specular: 0.02 };
-  const hovertemplate = '%{z:.6~g} at (%{x:.4~g}, %{y:.4~g})<extra></extra>';
   return (theme) => {
     const [xaxis, yaxis, zaxis] = [...titles, ' '].map((title) => ({
       ...axis(theme, title),
@@ -168,7 +172,17 @@ export function surfaceChart(view, { x, y, z }, scale) {
       camera: { eye: { x: -1.05, y: -1.35, z: 1.1 }, center: { x: 0, y: 0, z: -0.16 } },
     };
     return {
-      data: [{ type: 'surface', x, y, z, coloraxis: 'coloraxis', lighting, hovertemplate }],
+      data: [
+        {
+          type: 'surface',
+          x,
+          y,
+          z,
+          coloraxis: 'coloraxis',
+          lighting,
+          hovertemplate: valueAtPoint('z'),
+        },
+      ],
       layout: {
         scene,
         coloraxis: { ...colorAxis(theme, heights, scale), showscale: false },

@@ -3,7 +3,7 @@ import { heatMapChart, markerChart } from './charts.js';
 import { modelPath, send } from './client.js';
 import { curl } from './curl.js';
 import { formatCount } from './format.js';
-import { averageInCells, inPlane, rangeOf } from './geometry.js';
+import { averageInCells, dataRange, inPlane, rangeOf } from './geometry.js';
 
 /** More points than this would hide each other, so they are averaged in cells. */
 const MAX_MARKERS = 2500;
@@ -54,7 +54,7 @@ function samplesOf({ samples }) {
 export async function loadData(view) {
   const samples = samplesOf(view);
   const { body, extent } = chartSamples(view, samples, samples.values, {
-    range: rangeOf(samples.values),
+    range: dataRange(view),
   });
   const caption = samples.names ? `${samples.names.value}: ${extent}` : extent;
   return { body, caption, command: curl(samples.request) };

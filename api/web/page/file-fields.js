@@ -72,9 +72,10 @@ function fillMenus(table) {
     const options = table.columns.map(({ number, name }) => {
       const isRepeated = names.indexOf(name) !== names.lastIndexOf(name);
       const label = !name ? `Column ${number}` : isRepeated ? `${name} (column ${number})` : name;
-      return make('option', { value: String(number), selected: number === guesses[role] }, label);
+      return make('option', { value: String(number) }, label);
     });
     menu.replaceChildren(...options);
+    menu.value = String(guesses[role]); // with no guess, nothing is selected
   });
   layout.value = table.layout;
   const isBall = isRaster ? table.shape.length === 3 : table.default_columns?.length === 4;
@@ -113,7 +114,13 @@ async function describeFile(control) {
  * @returns {Promise<Samples>}
  */
 export async function readSamples(control) {
+  if (!file?.size) throw new Error('This file is empty. Choose another.');
   await describeFile(control);
+  if (layout.value === 'table' && columnMenus().some((menu) => !menu.value)) {
+    throw new Error(
+      'A table needs a column for each coordinate and one for the value. Choose them, or the raster layout.',
+    );
+  }
   const options = readingOptions();
   const request = tableRequest(options);
   const key = JSON.stringify(options);

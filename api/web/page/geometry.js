@@ -78,6 +78,20 @@ export function rangeOf(values) {
 }
 
 /**
+ * The range of the data that the fit used, if it has any: a `radius` may exclude a wild edge.
+ * @param {View} view
+ */
+export function dataRange({ model, samples }) {
+  const radii = semiAxes(model);
+  /** @param {number[]} point */
+  const distance = (point) =>
+    Math.hypot(...(model.center ?? []).map((c, i) => (point[i] - c) / radii[i]));
+  return (
+    samples && rangeOf(samples.values.filter((_, i) => distance(samples.points[i]) <= 1 + 1e-9))
+  );
+}
+
+/**
  * Averages values over squares that hold `pixels` × `pixels` of a raster with this `spacing`.
  * @param {{point: number[], value: number}[]} samples
  * @param {number} spacing

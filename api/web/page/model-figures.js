@@ -4,7 +4,7 @@ import { modelPath, send } from './client.js';
 import { curl } from './curl.js';
 import { definitions, make } from './dom.js';
 import { formatNumber, formatPoint } from './format.js';
-import { AXES, inSpace, outlineOf, polarMesh, rangeOf } from './geometry.js';
+import { AXES, dataRange, inSpace, outlineOf, polarMesh } from './geometry.js';
 
 /** @typedef {(view: View, signal: AbortSignal) => Promise<FigureContent>} Loader */
 
@@ -32,18 +32,10 @@ async function gridRequest({ model, slice }, signal, quantity) {
   return { path: modelPath(model.id, 'grid'), query: { size, slice: plane, quantity } };
 }
 
-/**
- * A fit to data takes the data's colours, so that the two can be compared.
- * @param {View} view
- */
-function scaleOf({ samples }) {
-  return { range: samples && rangeOf(samples.values) };
-}
-
 /** @type {Loader} */
 export async function loadHeatMap(view, signal) {
   const request = await gridRequest(view, signal);
-  const body = heatMapChart(view, await send(request, { signal }), scaleOf(view));
+  const body = heatMapChart(view, await send(request, { signal }), { range: dataRange(view) });
   const caption = view.samples
     ? 'In the colours of the data'
     : 'Drag to zoom; double-click to reset';
@@ -82,7 +74,7 @@ export async function loadSurface(view, signal) {
   const request = await gridRequest(view, signal);
   const outline = outlineOf(view);
   const mesh = await (outline ? evaluateOnRings(view, outline, signal) : send(request, { signal }));
-  const body = surfaceChart(view, mesh, scaleOf(view));
+  const body = surfaceChart(view, mesh, { range: dataRange(view) });
   return { body, caption: 'Drag to turn', command: curl(request) };
 }
 

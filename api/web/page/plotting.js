@@ -43,7 +43,7 @@ async function redraw(element) {
     paper_bgcolor: 'rgba(0,0,0,0)',
     plot_bgcolor: 'rgba(0,0,0,0)',
     font: { family: getComputedStyle(element).fontFamily, size: 11, color: theme.text },
-    margin: { l: 0, r: 4, t: 4, b: 4 },
+    margin: { l: 0, r: 8, t: 4, b: 8 },
     // On a touch screen, dragging must scroll the page.
     ...(matchMedia('(pointer: coarse)').matches && { dragmode: /** @type {const} */ (false) }),
   };

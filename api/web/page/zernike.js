@@ -11,6 +11,7 @@ const MAX_LISTED_DEGREE = 200;
 /** Terms this much smaller than the largest are rounding noise. */
 const NOISE = 1e-13;
 
+// Each comes with the normalization that the API gives it by default.
 const ORDERINGS = {
   noll: 'Noll, RMS',
   ansi: 'ANSI, RMS',
@@ -24,8 +25,9 @@ export const zernikeControls = make(
   ...Object.entries(ORDERINGS).map(([value, title]) => make('option', { value }, title)),
 );
 
-/** Each ordering has its usual normalization by default. */
-export const zernikeChoices = () => ({ ordering: zernikeControls.value });
+/** The options for a download: the user's ordering, but never one that the figure was forced to. */
+export const zernikeChoices = () =>
+  zernikeControls.disabled ? {} : { ordering: zernikeControls.value };
 
 /** @param {Model} model */
 export function hasZernikeTerms({ domain, map }) {
@@ -36,9 +38,12 @@ export function hasZernikeTerms({ domain, map }) {
 export async function loadZernike({ model }, signal) {
   zernikeControls.disabled = model.degree > MAX_LISTED_DEGREE;
   if (zernikeControls.disabled) zernikeControls.value = 'fringe37';
-  const request = { path: modelPath(model.id, 'zernike'), query: zernikeChoices() };
-  /** @type {{terms: ZernikeTerm[]}} */
-  const { terms } = await send(request, { signal });
+  const request = {
+    path: modelPath(model.id, 'zernike'),
+    query: { ordering: zernikeControls.value },
+  };
+  /** @type {{terms: ZernikeTerm[], warnings?: string[]}} */
+  const { terms, warnings = [] } = await send(request, { signal });
   // Piston, the mean, would dwarf the other terms of a thickness map.
   const [piston, ...others] = terms;
   const noise = NOISE * terms.reduce((most, term) => Math.max(most, Math.abs(term.coefficient)), 0);
@@ -48,9 +53,10 @@ export async function loadZernike({ model }, signal) {
     .slice(0, BARS)
     .sort((a, b) => a.index - b.index);
   const mean = Math.abs(piston.coefficient) > noise ? formatNumber(piston.coefficient) : '0';
+  const summary = `Top ${largest.length} of ${formatCount(terms.length)}; piston is ${mean}`;
   return {
     body: largest.length ? zernikeChart(largest) : make('p', {}, 'This model is a constant.'),
-    caption: `Top ${largest.length} of ${formatCount(terms.length)}; piston is ${mean}`,
+    caption: [summary, ...warnings].join('. '),
     command: curl(request),
   };
 }
