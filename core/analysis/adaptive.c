@@ -167,7 +167,7 @@ static ob_status renew_check(attempt *a) {
    since it has no successor to improve on it. */
 static bool is_on_plateau(const attempt *a, double error) {
     int start = plateau_degree(a);
-    int length = a->last ? a->degree / 16 : a->degree / 3;
+    int length = a->last ? a->degree / 6 : a->degree / 3;
     return a->degree - start >= (length > QUIET_DEGREES ? length : QUIET_DEGREES) &&
            error <= NOISE_GROWTH * (start + 1) * a->noise;
 }
