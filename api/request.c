@@ -120,8 +120,9 @@ static bool read_envelope(api_call *call, option_mask accepted) {
 }
 
 /* Of the members that are read as a tree, only `terms` is ever rightly long. */
-static bool explain_long_terms(api_call *call, option_mask accepted) {
-    if (!(accepted & OPTION(TERM_LIST)) || strcmp(call->failure.code, "body_too_large") != 0) {
+static bool explain_long_terms(api_call *call) {
+    if (strcmp(call->failure.field, "terms") != 0 ||
+        strcmp(call->failure.code, "body_too_large") != 0) {
         return false;
     }
     return problem_append(&call->failure,
@@ -140,7 +141,7 @@ static bool read_json(api_call *call, option_mask accepted) {
     }
     if (!json_read(call->body.bytes, call->body.size, names, &call->budget, &call->document,
                    &call->failure)) {
-        return explain_long_terms(call, accepted);
+        return explain_long_terms(call);
     }
     for (size_t i = 0; i < count; i++) {
         option_id id = OPTION_COUNT;

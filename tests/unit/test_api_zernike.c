@@ -101,7 +101,7 @@ END_TEST
 START_TEST(too_many_terms_for_json_are_pointed_to_another_form) {
     expect(201, "POST /v1/models?id=a", "{'terms':[{'n':500,'m':0,'coefficient':1}]}");
     const answer *terms = expect(200, "GET /v1/models/a/zernike", NULL);
-    expect_problem(send_text("POST /v1/models", terms->body), 413, "body_too_large", NULL,
+    expect_problem(send_text("POST /v1/models", terms->body), 413, "body_too_large", "terms",
                    "/coefficients?basis=zernike");
 }
 END_TEST
