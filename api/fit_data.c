@@ -178,10 +178,14 @@ static void warn_about_fit(api_call *call, const data_fit *fit) {
                   "only %.4g to %.4g. Trust it only near them, lower `%s`, or add a `ridge`.",
                   report->fit_low, report->fit_high, report->data_low, report->data_high, size);
     }
-    if (report->degree_capped) {
+    bool automatic = fit->options.degree == OB_AUTO && fit->options.terms == 0;
+    if (automatic && isnan(report->cross_validation_error)) {
+        call_warn(call, "One point carries all or nearly all the weight, so cross-validation could "
+                        "not choose a degree, and the fit is a constant. Give a `degree`.");
+    } else if (report->degree_capped) {
         call_warn(call,
-                  "The fit was still improving at degree %d, the highest that the points and the "
-                  "limits let the search try. If you expect finer detail, give a higher `degree`.",
+                  "The fit was still improving at degree %d, but the points or the limits let the "
+                  "search go no higher. If you expect finer detail, give a higher `degree`.",
                   ob_model_degree(call->draft->polynomial));
     }
 }

@@ -36,8 +36,10 @@ enum { MARGIN = 4 };
    range: then it is the data's own trend, not its noise. */
 #define TRUSTED_UNCERTAINTY 0.05
 
-/* Points on one line, circle, plane or sphere cannot determine degree 2, yet may need far more.
-   This ridge lets the search go on, at the price of an error of up to RIDGE_BIAS. */
+/* Points on a few lines, circles, planes or spheres determine one degree well and the next not at
+   all, yet may need far more. Up to FEW_CURVES_DEGREE, a ridge then lets the search go on, at the
+   price of an error of up to RIDGE_BIAS. */
+enum { FEW_CURVES_DEGREE = 5, FEW_CURVES_CONDITION = 100 };
 #define SEARCH_RIDGE 1e-8
 #define RIDGE_BIAS 1e-6
 
@@ -250,7 +252,8 @@ static ob_status run_trial(const obi_problem *problem, double rounding, int *top
     ob_status status = memory ? obi_normal_create(problem, &equations) : OB_NO_MEMORY;
     if (status == OB_OK) {
         status = solve_top(problem, &equations, &solution, top);
-        choice->degenerate = *top < 2 && *top < problem->unknowns.degree;
+        choice->degenerate = *top <= FEW_CURVES_DEGREE && *top < problem->unknowns.degree &&
+                             equations.condition <= FEW_CURVES_CONDITION;
     }
     if (status == OB_OK) {
         validation check = {problem,
@@ -268,6 +271,8 @@ static ob_status run_trial(const obi_problem *problem, double rounding, int *top
             double scores[MAX_DEGREE + 1] = {0};
             find_scores(&check, scores);
             status = pick_tame_degree(&check, scores, top, &choice->degree);
+            /* A symmetric shape gains only at every other degree. */
+            choice->capped = *top < check.top || choice->degree + 1 >= *top;
             choice->error = isinf(scores[choice->degree]) ? NAN : sqrt(scores[choice->degree]);
         }
     }
@@ -297,8 +302,7 @@ static ob_status search(const obi_problem *problem, size_t max_unknowns, double 
             return status;
         }
         bool exact = choice->error <= 2 * rounding;
-        /* A symmetric shape gains only at every other degree. */
-        choice->capped = !exact && choice->degree + 1 >= top;
+        choice->capped &= !exact;
         if (exact || 2 * choice->degree + MARGIN <= top || top < degree || degree == highest) {
             return OB_OK;
         }
@@ -309,7 +313,7 @@ ob_status obi_choose_degree(const obi_problem *problem, size_t max_unknowns, dou
                             obi_degree_choice *choice) {
     *choice = (obi_degree_choice){0};
     ob_status status = search(problem, max_unknowns, max_work, ROUNDING, choice);
-    if (status != OB_OK || !choice->degenerate || !choice->capped) {
+    if (status != OB_OK || !choice->degenerate || choice->error <= 2 * ROUNDING) {
         return status;
     }
     obi_problem damped = *problem;

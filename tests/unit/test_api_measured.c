@@ -246,6 +246,14 @@ START_TEST(options_that_agree_may_be_given_together) {
 }
 END_TEST
 
+START_TEST(a_pinned_point_that_defeats_cross_validation_is_reported) {
+    const answer *model = expect(
+        201, "POST /v1/fit?weights=1e9,1,1,1,1,1,1",
+        "{'points':[[0,0],[1,0],[0,1],[-1,0],[0,-1],[1,1],[-1,1]],'values':[0,1,0,-1,0,1,-1]}");
+    ck_assert(number_at(model, "degree") == 0 && has_warning(model, "could not choose a degree"));
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     use_api_fixture(tests);
     if (have_measured_data("the fits of real files")) {
@@ -262,6 +270,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_border_changes_nothing_and_a_flip_negates_the_sine_terms);
     tcase_add_test(tests, a_raster_of_a_ball_is_indexed_z_y_x);
     tcase_add_test(tests, options_that_agree_may_be_given_together);
+    tcase_add_test(tests, a_pinned_point_that_defeats_cross_validation_is_reported);
     tcase_add_test(tests, a_preview_offers_the_columns_and_shows_the_choice);
     tcase_add_test(tests, a_preview_thins_a_raster_and_places_it_as_a_fit_does);
 }

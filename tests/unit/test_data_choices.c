@@ -119,6 +119,41 @@ START_TEST(points_on_one_curve_get_the_degree_that_they_need) {
 }
 END_TEST
 
+/* Two rings determine nothing past degree 3, and this shape has nothing below degree 6. */
+START_TEST(two_rings_are_not_taken_for_noise) {
+    enum { COUNT = 200 };
+    double points[2 * COUNT];
+    double values[COUNT];
+    for (size_t p = 0; p < COUNT; p++) {
+        double radius = p % 2 ? 1 : 0.5;
+        points[2 * p] = radius * cos((double)p);
+        points[2 * p + 1] = radius * sin((double)p);
+        values[p] = pow(radius, 6) * cos(6 * (double)p);
+    }
+    ob_data data = {OB_DISK, COUNT, values, .points = points};
+    data_fit fit = fit_on_unit_region(NULL, &data, AUTOMATIC);
+    ck_assert_int_eq(fit.degree, 6);
+    assert_near(fit.report.max_residual, 0, 1e-13);
+}
+END_TEST
+
+/* Rounded coordinates determine degree 3 on a ring, but only as a fit that is wild inside it. */
+START_TEST(a_better_degree_that_is_struck_off_is_reported) {
+    enum { COUNT = 120 };
+    double points[2 * COUNT];
+    double values[COUNT];
+    for (size_t p = 0; p < COUNT; p++) {
+        double angle = (double)p;
+        points[2 * p] = round(9800 * cos(angle)) / 1e4;
+        points[2 * p + 1] = round(9800 * sin(angle)) / 1e4;
+        values[p] = cos(3 * angle) + 0.1 * sin(angle * angle);
+    }
+    ob_data data = {OB_DISK, COUNT, values, .points = points};
+    data_fit fit = fit_on_unit_region(NULL, &data, AUTOMATIC);
+    ck_assert(fit.degree == 0 && fit.report.degree_capped);
+}
+END_TEST
+
 START_TEST(one_point_gives_a_constant) {
     ob_data data = {OB_DISK, 1, (double[]){7}, .points = (double[]){0.5, 0}};
     data_fit fit = fit_on_unit_region(NULL, &data, AUTOMATIC);
@@ -187,6 +222,8 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, the_error_is_that_of_really_leaving_each_point_out, 0, 2);
     tcase_add_test(tests, a_gap_in_the_data_does_not_get_a_wild_fit);
     tcase_add_loop_test(tests, points_on_one_curve_get_the_degree_that_they_need, 0, 2);
+    tcase_add_test(tests, two_rings_are_not_taken_for_noise);
+    tcase_add_test(tests, a_better_degree_that_is_struck_off_is_reported);
     tcase_add_test(tests, one_point_gives_a_constant);
     tcase_add_test(tests, small_sets_have_their_known_circles);
     tcase_add_loop_test(tests, a_cloud_gives_back_its_sphere, OB_DISK, OB_BALL + 1);
