@@ -3,7 +3,8 @@ WORKDIR /source
 COPY deploy/dependencies deploy/
 RUN deploy/dependencies build
 COPY . .
-RUN make -j"$(nproc)" build/orthoball && strip build/orthoball
+# make goes on without Plotly if npm fails; an image should not.
+RUN make -j"$(nproc)" build/orthoball && test -s build/web/plotly.js && strip build/orthoball
 
 FROM debian:bookworm-slim
 RUN apt-get update \
