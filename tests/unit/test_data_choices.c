@@ -99,57 +99,64 @@ START_TEST(the_error_is_that_of_really_leaving_each_point_out) {
 }
 END_TEST
 
-/* A scan around the rim, and one along a diameter. */
-START_TEST(points_on_one_curve_get_the_degree_that_they_need) {
-    enum { COUNT = 60 };
+/* Places sample number `t` of a scan, and returns its value. */
+typedef double scan(double t, double *point);
+
+static data_fit fit_scan(scan *sample) {
+    enum { COUNT = 120 };
     double points[2 * COUNT];
     double values[COUNT];
     for (size_t p = 0; p < COUNT; p++) {
-        double angle = 0.1 * (double)p;
-        points[2 * p] = _i == 0 ? cos(angle) : 0.6 * cos(angle);
-        points[2 * p + 1] = _i == 0 ? sin(angle) : 0.8 * cos(angle);
-        values[p] = 5 + cos(3 * angle);
+        values[p] = sample((double)p, points + 2 * p);
     }
     ob_data data = {OB_DISK, COUNT, values, .points = points};
-    data_fit fit = fit_on_unit_region(NULL, &data, AUTOMATIC);
-    ck_assert_int_eq(fit.degree, 3);
-    ck_assert_uint_eq(fit.report.rank, _i == 0 ? 7 : 4);
+    return fit_on_unit_region(NULL, &data, AUTOMATIC);
+}
+
+static double along_a_diameter(double t, double *point) {
+    point[0] = 0.6 * cos(t);
+    point[1] = 0.8 * cos(t);
+    return 5 + cos(3 * t);
+}
+
+static double around_a_ring(double radius, double t, double *point) {
+    point[0] = radius * cos(t);
+    point[1] = radius * sin(t);
+    return pow(radius, 6) * cos(6 * t);
+}
+
+static double around_the_rim(double t, double *point) {
+    return around_a_ring(1, t, point);
+}
+
+static double around_two_rings(double t, double *point) {
+    return around_a_ring(1 - fmod(t, 2) / 2, t, point);
+}
+
+static const struct {
+    scan *sample;
+    int degree;
+    size_t rank;
+} SCANS[] = {{along_a_diameter, 3, 4}, {around_the_rim, 6, 13}, {around_two_rings, 6, 22}};
+
+START_TEST(points_on_a_few_curves_get_the_degree_that_they_need) {
+    data_fit fit = fit_scan(SCANS[_i].sample);
+    ck_assert_int_eq(fit.degree, SCANS[_i].degree);
+    ck_assert_uint_eq(fit.report.rank, SCANS[_i].rank);
     ck_assert(fit.report.ill_conditioned && !fit.report.degree_capped);
     assert_near(fit.report.max_residual, 0, 1e-13);
 }
 END_TEST
 
-/* Two rings determine nothing past degree 3, and this shape has nothing below degree 6. */
-START_TEST(two_rings_are_not_taken_for_noise) {
-    enum { COUNT = 200 };
-    double points[2 * COUNT];
-    double values[COUNT];
-    for (size_t p = 0; p < COUNT; p++) {
-        double radius = p % 2 ? 1 : 0.5;
-        points[2 * p] = radius * cos((double)p);
-        points[2 * p + 1] = radius * sin((double)p);
-        values[p] = pow(radius, 6) * cos(6 * (double)p);
-    }
-    ob_data data = {OB_DISK, COUNT, values, .points = points};
-    data_fit fit = fit_on_unit_region(NULL, &data, AUTOMATIC);
-    ck_assert_int_eq(fit.degree, 6);
-    assert_near(fit.report.max_residual, 0, 1e-13);
+/* Rounded coordinates determine degree 3, but only as a fit that is wild inside the ring. */
+static double around_a_rounded_ring(double t, double *point) {
+    point[0] = round(9800 * cos(t)) / 1e4;
+    point[1] = round(9800 * sin(t)) / 1e4;
+    return cos(3 * t) + 0.1 * sin(t * t);
 }
-END_TEST
 
-/* Rounded coordinates determine degree 3 on a ring, but only as a fit that is wild inside it. */
 START_TEST(a_better_degree_that_is_struck_off_is_reported) {
-    enum { COUNT = 120 };
-    double points[2 * COUNT];
-    double values[COUNT];
-    for (size_t p = 0; p < COUNT; p++) {
-        double angle = (double)p;
-        points[2 * p] = round(9800 * cos(angle)) / 1e4;
-        points[2 * p + 1] = round(9800 * sin(angle)) / 1e4;
-        values[p] = cos(3 * angle) + 0.1 * sin(angle * angle);
-    }
-    ob_data data = {OB_DISK, COUNT, values, .points = points};
-    data_fit fit = fit_on_unit_region(NULL, &data, AUTOMATIC);
+    data_fit fit = fit_scan(around_a_rounded_ring);
     ck_assert(fit.degree == 0 && fit.report.degree_capped);
 }
 END_TEST
@@ -221,8 +228,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_shape_with_no_low_degrees_is_not_taken_for_noise);
     tcase_add_loop_test(tests, the_error_is_that_of_really_leaving_each_point_out, 0, 2);
     tcase_add_test(tests, a_gap_in_the_data_does_not_get_a_wild_fit);
-    tcase_add_loop_test(tests, points_on_one_curve_get_the_degree_that_they_need, 0, 2);
-    tcase_add_test(tests, two_rings_are_not_taken_for_noise);
+    add_table_test(tests, points_on_a_few_curves_get_the_degree_that_they_need, SCANS);
     tcase_add_test(tests, a_better_degree_that_is_struck_off_is_reported);
     tcase_add_test(tests, one_point_gives_a_constant);
     tcase_add_test(tests, small_sets_have_their_known_circles);
