@@ -6,6 +6,7 @@
 #include "api/settings.h"
 
 #include <math.h>
+#include <stdint.h>
 
 typedef struct data_fit {
     ob_data data;
@@ -178,15 +179,57 @@ static void warn_about_fit(api_call *call, const data_fit *fit) {
                   "only %.4g to %.4g. Trust it only near them, lower `%s`, or add a `ridge`.",
                   report->fit_low, report->fit_high, report->data_low, report->data_high, size);
     }
-    bool automatic = fit->options.degree == OB_AUTO && fit->options.terms == 0;
-    if (automatic && isnan(report->cross_validation_error)) {
+}
+
+static void warn_about_chosen_degree(api_call *call, const ob_data_report *report) {
+    int degree = ob_model_degree(call->draft->polynomial);
+    if (isnan(report->cross_validation_error)) {
         call_warn(call, "One point carries all or nearly all the weight, so cross-validation could "
                         "not choose a degree, and the fit is a constant. Give a `degree`.");
-    } else if (report->degree_capped) {
+    } else if (report->degree_cap == OB_CAPPED_BY_LAYOUT) {
         call_warn(call,
-                  "The fit was still improving at degree %d, but the points or the limits let the "
-                  "search go no higher. If you expect finer detail, give a higher `degree`.",
-                  ob_model_degree(call->draft->polynomial));
+                  "The fit was still improving at degree %d, but the points leave part of the "
+                  "region bare, and higher degrees would run wild there. For finer detail, give "
+                  "a `radius` that the points fill, or a `degree`.",
+                  degree);
+    } else if (report->degree_cap == OB_CAPPED_BY_SIZE) {
+        call_warn(
+            call,
+            "The fit was still improving at degree %d, but the number of points or a limit "
+            "let the search go no higher. If you expect finer detail, give a higher `degree`.",
+            degree);
+    }
+}
+
+/* How many more empty columns (axis 0) or rows (axis 1) a raster has at its end than at its start.
+ */
+static size_t excess_margin(const ob_data *raster, size_t axis) {
+    size_t first = SIZE_MAX;
+    size_t last = 0;
+    for (size_t row = 0; row < raster->shape[1]; row++) {
+        for (size_t column = 0; column < raster->shape[0]; column++) {
+            size_t place = axis == 0 ? column : row;
+            if (!isnan(raster->values[row * raster->shape[0] + column])) {
+                first = place < first ? place : first;
+                last = place > last ? place : last;
+            }
+        }
+    }
+    size_t after = raster->shape[axis] - 1 - last;
+    return after > first ? after - first : 0;
+}
+
+/* A spreadsheet's stray separators cannot be told from masked pixels, and move the origin. */
+static void warn_about_margins(api_call *call, const ob_data *raster) {
+    size_t columns = excess_margin(raster, 0);
+    size_t rows = excess_margin(raster, 1);
+    if (columns > 0 || rows > 0) {
+        call_warn(call,
+                  "The raster has more empty lines at its end than at its start (columns: %zu, "
+                  "rows: %zu), which puts the origin %g pixels right of and %g below the middle of "
+                  "the data in the file. If they are stray separators, remove them; if the data "
+                  "are off the middle, check `center`.",
+                  columns, rows, (double)columns / 2, (double)rows / 2);
     }
 }
 
@@ -212,5 +255,12 @@ bool fit_measurements(api_call *call) {
     }
     report_fit(&call->fit, &fit);
     warn_about_fit(call, &fit);
+    if (fit.options.degree == OB_AUTO && fit.options.terms == 0) {
+        warn_about_chosen_degree(call, &fit.report);
+    }
+    bool placed = !fit.region_inferred || option_given(&call->options, OPT_CENTER);
+    if (placed && !fit.data.points && call->body.kind == BODY_CSV) {
+        warn_about_margins(call, &fit.data);
+    }
     return draft_publish(call);
 }

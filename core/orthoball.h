@@ -325,6 +325,13 @@ typedef struct ob_data_options {
     double max_work;     /* OB_TOO_COSTLY rather than pass this; 0 for no limit */
 } ob_data_options;
 
+/* What kept an automatic degree from rising, if the fit was still improving. */
+typedef enum ob_degree_cap {
+    OB_NOT_CAPPED,
+    OB_CAPPED_BY_SIZE,  /* too few points, or a limit on unknowns or work */
+    OB_CAPPED_BY_LAYOUT /* higher degrees are ill-conditioned, or wild away from the points */
+} ob_degree_cap;
+
 typedef struct ob_data_report {
     size_t points_used, points_missing, points_outside;
     double rms_residual; /* weighted */
@@ -336,7 +343,7 @@ typedef struct ob_data_report {
     double fit_low, fit_high;      /* the range of the fit, sampled over the whole region */
     bool ill_conditioned;          /* the layout does not pin down every unknown well */
     bool overshoots;               /* the fit's range is far wider than the data's */
-    bool degree_capped;            /* for OB_AUTO: still improving at the highest degree tried */
+    ob_degree_cap degree_cap;
 } ob_data_report;
 
 /* Weighted least squares. Where the data leave freedom, the fit of least variance. */

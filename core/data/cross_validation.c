@@ -272,7 +272,10 @@ static ob_status run_trial(const obi_problem *problem, double rounding, int *top
             find_scores(&check, scores);
             status = pick_tame_degree(&check, scores, top, &choice->degree);
             /* A symmetric shape gains only at every other degree. */
-            choice->capped = *top < check.top || choice->degree + 1 >= *top;
+            bool improving = *top < check.top || choice->degree + 1 >= *top;
+            ob_degree_cap cause =
+                *top < problem->unknowns.degree ? OB_CAPPED_BY_LAYOUT : OB_CAPPED_BY_SIZE;
+            choice->cap = improving ? cause : OB_NOT_CAPPED;
             choice->error = isinf(scores[choice->degree]) ? NAN : sqrt(scores[choice->degree]);
         }
     }
@@ -302,7 +305,7 @@ static ob_status search(const obi_problem *problem, size_t max_unknowns, double 
             return status;
         }
         bool exact = choice->error <= 2 * rounding;
-        choice->capped &= !exact;
+        choice->cap = exact ? OB_NOT_CAPPED : choice->cap;
         if (exact || 2 * choice->degree + MARGIN <= top || top < degree || degree == highest) {
             return OB_OK;
         }

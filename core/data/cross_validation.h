@@ -7,7 +7,7 @@
 typedef struct obi_degree_choice {
     int degree;
     double error; /* RMS, in the samples' scaled units; NaN for a single point */
-    bool capped;
+    ob_degree_cap cap;
     bool degenerate; /* the points lie on a few curves, which cut the search short */
     double work;     /* spent on the choice */
 } obi_degree_choice;

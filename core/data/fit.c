@@ -155,7 +155,7 @@ ob_status ob_fit_data(const ob_context *context, const ob_region *region, const 
         status = obi_choose_degree(&problem, options->max_unknowns, max_work, &choice);
         problem.unknowns = obi_all_coefficients(data->domain, choice.degree);
         report->cross_validation_error = choice.error * problem.samples.value_scale;
-        report->degree_capped = choice.capped;
+        report->degree_cap = choice.cap;
         max_work = fmax(max_work - choice.work, SMALL_WORK);
     } else if (status == OB_OK) {
         problem.unknowns = obi_all_coefficients(data->domain, options->degree);

@@ -254,6 +254,24 @@ START_TEST(a_pinned_point_that_defeats_cross_validation_is_reported) {
 }
 END_TEST
 
+START_TEST(stray_separators_that_move_a_raster_are_reported) {
+    const char *padded = ",7,,\n2,9,4,\n,3,,\n,,,\n,,,\n";
+    const char *line = "POST /v1/fit?layout=raster&degree=0&radius=3";
+    const answer *model = expect(201, line, padded);
+    ck_assert(has_warning(model, "(columns: 1, rows: 2), which puts the origin 0.5 pixels"));
+    ck_assert(count_at(expect(201, line, ",7,\n2,9,4\n,3,\n"), "warnings") == 0);
+    ck_assert(!has_warning(expect(201, "POST /v1/fit?layout=raster&degree=0", padded), "stray"));
+}
+END_TEST
+
+START_TEST(a_degree_held_back_by_a_bare_region_says_so) {
+    const answer *model =
+        expect(201, "POST /v1/fit?radius=1000",
+               "{'raster':[[9,1,8,2,7],[3,8,1,9,2],[7,2,9,1,8],[1,9,3,7,2],[8,2,7,3,30]]}");
+    ck_assert(has_warning(model, "a `radius` that the points fill"));
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     use_api_fixture(tests);
     if (have_measured_data("the fits of real files")) {
@@ -271,6 +289,8 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_raster_of_a_ball_is_indexed_z_y_x);
     tcase_add_test(tests, options_that_agree_may_be_given_together);
     tcase_add_test(tests, a_pinned_point_that_defeats_cross_validation_is_reported);
+    tcase_add_test(tests, stray_separators_that_move_a_raster_are_reported);
+    tcase_add_test(tests, a_degree_held_back_by_a_bare_region_says_so);
     tcase_add_test(tests, a_preview_offers_the_columns_and_shows_the_choice);
     tcase_add_test(tests, a_preview_thins_a_raster_and_places_it_as_a_fit_does);
 }

@@ -21,7 +21,7 @@ START_TEST(a_polynomial_is_found_at_its_own_degree_with_or_without_noise) {
         ob_data data = scattered_data((ob_domain)_i, counts[i / 2], NULL, quintic, noise);
         data_fit fit = fit_on_unit_region(NULL, &data, AUTOMATIC);
         ck_assert_int_eq(fit.degree, 5);
-        ck_assert(!fit.report.degree_capped);
+        ck_assert(fit.report.degree_cap == OB_NOT_CAPPED);
         assert_near(fit.report.cross_validation_error, noise / sqrt(3), noise / 4 + 1e-12);
     }
 }
@@ -31,12 +31,12 @@ START_TEST(clean_smooth_data_is_fitted_to_rounding) {
     ob_data data = scattered_data(OB_DISK, 20000, NULL, smooth_bump, 0);
     data_fit fit = fit_on_unit_region(NULL, &data, AUTOMATIC);
     assert_near(fit.report.rms_residual, 0, 1e-14);
-    ck_assert(fit.degree < 32 && !fit.report.degree_capped && !fit.report.overshoots);
+    ck_assert(fit.degree < 32 && fit.report.degree_cap == OB_NOT_CAPPED && !fit.report.overshoots);
 
     fit = fit_on_unit_region(NULL, &data, (ob_data_options){.degree = OB_AUTO, .max_unknowns = 70});
-    ck_assert(fit.degree == 10 && fit.report.degree_capped);
+    ck_assert(fit.degree == 10 && fit.report.degree_cap == OB_CAPPED_BY_SIZE);
     fit = fit_on_unit_region(NULL, &data, (ob_data_options){.degree = OB_AUTO, .max_work = 1e9});
-    ck_assert(fit.degree >= 23 && fit.degree <= 24 && fit.report.degree_capped);
+    ck_assert(fit.degree >= 23 && fit.degree <= 24 && fit.report.degree_cap == OB_CAPPED_BY_SIZE);
 }
 END_TEST
 
@@ -63,7 +63,7 @@ static double rough(const double *point, ob_domain domain) {
 START_TEST(a_gap_in_the_data_does_not_get_a_wild_fit) {
     ob_data data = scattered_data(OB_DISK, 20000, off_the_rim, rough, 0);
     data_fit fit = fit_on_unit_region(NULL, &data, AUTOMATIC);
-    ck_assert(!fit.report.overshoots && fit.report.degree_capped);
+    ck_assert(!fit.report.overshoots && fit.report.degree_cap == OB_CAPPED_BY_LAYOUT);
     ck_assert_int_ge(fit.degree, 4);
 
     data = scattered_data(OB_DISK, 20000, off_the_rim, smooth_bump, 0);
@@ -143,7 +143,7 @@ START_TEST(points_on_a_few_curves_get_the_degree_that_they_need) {
     data_fit fit = fit_scan(SCANS[_i].sample);
     ck_assert_int_eq(fit.degree, SCANS[_i].degree);
     ck_assert_uint_eq(fit.report.rank, SCANS[_i].rank);
-    ck_assert(fit.report.ill_conditioned && !fit.report.degree_capped);
+    ck_assert(fit.report.ill_conditioned && fit.report.degree_cap == OB_NOT_CAPPED);
     assert_near(fit.report.max_residual, 0, 1e-13);
 }
 END_TEST
@@ -157,7 +157,7 @@ static double around_a_rounded_ring(double t, double *point) {
 
 START_TEST(a_better_degree_that_is_struck_off_is_reported) {
     data_fit fit = fit_scan(around_a_rounded_ring);
-    ck_assert(fit.degree == 0 && fit.report.degree_capped);
+    ck_assert(fit.degree == 0 && fit.report.degree_cap == OB_CAPPED_BY_LAYOUT);
 }
 END_TEST
 
