@@ -21,10 +21,19 @@ export function launchBrowser() {
   return chromium.launch({ executablePath, args });
 }
 
+/** Drawing a surface in software is slow, so only the tests that look at one have WebGL. */
+function refuseWebGl() {
+  const { getContext } = HTMLCanvasElement.prototype;
+  HTMLCanvasElement.prototype.getContext = function (kind, options) {
+    return kind === 'webgl' ? null : getContext.call(this, kind, options);
+  };
+}
+
 /** `complaints` gathers what no test may cause: console errors, and requests to other hosts. */
-export async function openTab(browser, origin, { refusals = [], ...options } = {}) {
+export async function openTab(browser, origin, { refusals = [], webGl = false, ...options } = {}) {
   const context = await browser.newContext({ viewport: { width: 1440, height: 900 }, ...options });
   context.setDefaultTimeout(PATIENCE_MS);
+  if (!webGl) await context.addInitScript(refuseWebGl);
   const page = await context.newPage();
   const complaints = [];
   page.on('pageerror', (error) => complaints.push(error.stack));

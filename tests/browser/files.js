@@ -72,7 +72,7 @@ export async function aDroppedTableBecomesAZernikeChart({ start, visit }) {
 }
 
 export async function aRasterIsShownPixelByPixel({ start, visit }) {
-  const page = await visit(await start());
+  const page = await visit(await start(), { webGl: true });
   const places = Array.from({ length: 41 }, (_, i) => i - 20);
   const rows = places.map((y) => places.map((x) => (Math.hypot(x, y) > 20 ? NaN : x + 3 * y)));
   await chooseFile(page, 'map.npy', npy(rows));
@@ -83,7 +83,7 @@ export async function aRasterIsShownPixelByPixel({ start, visit }) {
   await assertBars(page, ['tilt x · 2', 'tilt y · 3'], [10, -30]);
   await page.getByText('Disk of radius 10 ').waitFor();
   await settled(page, 'map.npy');
-  for (const figure of ['data', 'heat-map']) {
+  for (const figure of ['data', 'heat-map', 'surface']) {
     assertPlots((await traces(page, figure))[0], (x, y) => 2 * x - 6 * y);
   }
 }

@@ -6,7 +6,7 @@ import { assertClose, assertEventually, assertPlots, runShown } from './checks.j
 
 export async function thePapersExampleIsPlottedAtOnceAndStoredOnce({ start, visit }) {
   const daemon = await start();
-  const page = await visit(daemon);
+  const page = await visit(daemon, { webGl: true });
   await settled(page, EXAMPLE);
   const truth = (x, y) => ((1 + x) / (1 + x * x + y * y)) * Math.cos(6 * x * y * y);
   for (const figure of ['surface', 'heat-map'])
@@ -28,7 +28,7 @@ export async function thePapersExampleIsPlottedAtOnceAndStoredOnce({ start, visi
 }
 
 export async function everyExampleIsDrawnWithoutAnError({ start, visit }) {
-  const page = await visit(await start());
+  const page = await visit(await start(), { webGl: true });
   for (const { title, expression } of EXAMPLES.slice(1)) {
     await page.locator('#example').selectOption(title);
     await settled(page, expression);
@@ -75,7 +75,7 @@ export async function theSliceMovesThroughABall({ start, visit }) {
   const expression = 'x + 10*y + 100*z';
   await daemon.call('fit', { id: 'round', expression, center: [0, 0, 5], radius: 2 });
   await daemon.call('fit', { id: 'mapped', expression, map: ['u', 'v', '2*w + 5'] });
-  const page = await visit(daemon, { hash: '#/models/round' });
+  const page = await visit(daemon, { hash: '#/models/round', webGl: true });
   await settled(page, expression);
   assertPlots((await traces(page, 'heat-map'))[0], (x, y) => x + 10 * y + 500);
   await page.getByLabel('Slice at').selectOption('x');

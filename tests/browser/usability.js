@@ -97,11 +97,12 @@ export async function theReferenceShowsEveryRouteWithAnExampleThatRuns({ start, 
   assert.doesNotMatch(await page.locator('#reference').textContent(), /undefined|\[object/);
 }
 
-export async function withoutPlotlyThePageSaysSoAndStillFits({ start, visit }) {
+export async function withoutPlotlyOrWebGlThePageSaysSoAndStillFits({ start, visit }) {
   const prepare = (page) =>
     page.route('**/plotly.js', (route) => route.fulfill({ path: 'api/web/page/plotly.js' }));
   const page = await visit(await start(), { prepare });
   await settled(page, EXAMPLE);
   await page.getByText('built without Plotly').waitFor();
+  await page.getByText('needs WebGL').waitFor();
   assert.equal(await fact(page, 'Maximum'), '1.20711');
 }

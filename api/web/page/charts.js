@@ -7,6 +7,8 @@ import { plain } from './plotting.js';
 // Powers of ten would be raised with inline styles, which the security policy forbids.
 const NUMBERS = { exponentformat: 'e' };
 
+/** A lone bar would otherwise fill the chart. */
+const FEWEST_ROWS = 8;
 const LONGEST_TERM_NAME = 20;
 const ABBREVIATIONS = new Map([
   ['vertical', 'vert.'],
@@ -251,7 +253,7 @@ export function zernikeChart(terms) {
       yaxis: {
         ...axis(theme, ''),
         type: 'category',
-        autorange: 'reversed',
+        range: [Math.max(terms.length, FEWEST_ROWS) - 0.5, -0.5],
         dtick: 1,
         showgrid: false,
       },

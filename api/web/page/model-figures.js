@@ -5,6 +5,7 @@ import { curl } from './curl.js';
 import { definitions, make } from './dom.js';
 import { formatNumber, formatPoint } from './format.js';
 import { AXES, dataRange, inSpace, outlineOf, polarMesh } from './geometry.js';
+import { canDrag, hasWebGl } from './plotting.js';
 
 /** @typedef {(view: View, signal: AbortSignal) => Promise<FigureContent>} Loader */
 
@@ -36,9 +37,8 @@ async function gridRequest({ model, slice }, signal, quantity) {
 export async function loadHeatMap(view, signal) {
   const request = await gridRequest(view, signal);
   const body = heatMapChart(view, await send(request, { signal }), { range: dataRange(view) });
-  const caption = view.samples
-    ? 'In the colours of the data'
-    : 'Drag to zoom; double-click to reset';
+  const hint = canDrag ? 'Drag to zoom; double-click to reset' : '';
+  const caption = view.samples ? 'In the colours of the data' : hint;
   return { body, caption, command: curl(request) };
 }
 
@@ -72,10 +72,14 @@ async function evaluateOnRings({ model, slice }, outline, signal) {
  */
 export async function loadSurface(view, signal) {
   const request = await gridRequest(view, signal);
+  if (!hasWebGl) {
+    const body = make('p', {}, 'A surface needs WebGL, which is off in this browser.');
+    return { body, caption: '', command: curl(request) };
+  }
   const outline = outlineOf(view);
   const mesh = await (outline ? evaluateOnRings(view, outline, signal) : send(request, { signal }));
   const body = surfaceChart(view, mesh, { range: dataRange(view) });
-  return { body, caption: 'Drag to turn', command: curl(request) };
+  return { body, caption: canDrag ? 'Drag to turn' : '', command: curl(request) };
 }
 
 /** @type {Loader} */

@@ -1,10 +1,13 @@
 // Draws charts with Plotly, and keeps them in step with the theme and the window.
-import { byId } from './dom.js';
+import { byId, make } from './dom.js';
 
 // Loaded on the side, so that the first fit does not wait for it.
 const library = import('./plotly.js').then((module) => module.default);
 
 export const hasPlotly = library.then(Boolean);
+export const hasWebGl = Boolean(make('canvas').getContext('webgl'));
+/** On a touch screen, dragging must scroll the page. */
+export const canDrag = !matchMedia('(pointer: coarse)').matches;
 
 /** @type {Partial<import('plotly.js').Config>} */
 const CONFIG = { displayModeBar: false, scrollZoom: false, showTips: false };
@@ -44,8 +47,7 @@ async function redraw(element) {
     plot_bgcolor: 'rgba(0,0,0,0)',
     font: { family: getComputedStyle(element).fontFamily, size: 11, color: theme.text },
     margin: { l: 0, r: 8, t: 4, b: 8 },
-    // On a touch screen, dragging must scroll the page.
-    ...(matchMedia('(pointer: coarse)').matches && { dragmode: /** @type {const} */ (false) }),
+    ...(!canDrag && { dragmode: /** @type {const} */ (false) }),
   };
   await Plotly.react(element, data, { ...common, ...layout }, CONFIG);
 }
