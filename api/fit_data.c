@@ -195,8 +195,8 @@ static void warn_about_chosen_degree(api_call *call, const ob_data_report *repor
     } else if (report->degree_cap == OB_CAPPED_BY_SIZE) {
         call_warn(
             call,
-            "The fit was still improving at degree %d, but the number of points or a limit "
-            "let the search go no higher. If you expect finer detail, give a higher `degree`.",
+            "The fit was still improving past degree %d, but the points are too few to check a "
+            "higher one, or a limit ended the search. For finer detail, give a higher `degree`.",
             degree);
     }
 }

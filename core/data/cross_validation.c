@@ -226,6 +226,30 @@ static ob_status pick_tame_degree(const validation *check, const double *scores,
     }
 }
 
+/* Whether the next degrees fit far better but cannot be scored, since one sample alone decides
+   a term. The centre of a wafer with a single ring of sites does that to the bowl. */
+static bool unscored_fit_is_better(const validation *check, const double *scores, int degree) {
+    int next = degree + 2 < check->top ? degree + 2 : check->top;
+    return isinf(scores[next]) && 4 * check->plain[next] < check->plain[degree];
+}
+
+/* Chooses among the scored degrees, and says what, if anything, held the choice down. */
+static ob_status conclude(const validation *check, int *top, obi_degree_choice *choice) {
+    double scores[MAX_DEGREE + 1] = {0};
+    find_scores(check, scores);
+    ob_status status = pick_tame_degree(check, scores, top, &choice->degree);
+    choice->error = isinf(scores[choice->degree]) ? NAN : sqrt(scores[choice->degree]);
+    /* A symmetric shape gains only at every other degree. */
+    if (*top < check->top || choice->degree + 1 >= *top) {
+        bool by_layout = *top < check->problem->unknowns.degree;
+        choice->cap = by_layout ? OB_CAPPED_BY_LAYOUT : OB_CAPPED_BY_SIZE;
+    } else {
+        bool unscored = unscored_fit_is_better(check, scores, choice->degree);
+        choice->cap = unscored ? OB_CAPPED_BY_SIZE : OB_NOT_CAPPED;
+    }
+    return status;
+}
+
 /* Solves at the highest degree, up to the problem's own, that the points' layout supports. */
 static ob_status solve_top(const obi_problem *problem, obi_normal_equations *equations,
                            obi_solution *solution, int *top) {
@@ -267,17 +291,7 @@ static ob_status run_trial(const obi_problem *problem, double rounding, int *top
         cblas_dtrmv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, (int)equations.factored,
                     equations.matrix, (int)size, check.rotated, 1);
         status = score_subset(&check);
-        if (status == OB_OK) {
-            double scores[MAX_DEGREE + 1] = {0};
-            find_scores(&check, scores);
-            status = pick_tame_degree(&check, scores, top, &choice->degree);
-            /* A symmetric shape gains only at every other degree. */
-            bool improving = *top < check.top || choice->degree + 1 >= *top;
-            ob_degree_cap cause =
-                *top < problem->unknowns.degree ? OB_CAPPED_BY_LAYOUT : OB_CAPPED_BY_SIZE;
-            choice->cap = improving ? cause : OB_NOT_CAPPED;
-            choice->error = isinf(scores[choice->degree]) ? NAN : sqrt(scores[choice->degree]);
-        }
+        status = status == OB_OK ? conclude(&check, top, choice) : status;
     }
     obi_normal_destroy(&equations);
     free(memory);

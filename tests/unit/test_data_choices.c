@@ -161,6 +161,20 @@ START_TEST(a_better_degree_that_is_struck_off_is_reported) {
 }
 END_TEST
 
+START_TEST(a_bowl_that_only_the_center_shows_is_not_missed_silently) {
+    double points[2 * 9] = {0};
+    double values[9] = {105};
+    for (size_t site = 1; site < 9; site++) {
+        points[2 * site] = 0.9 * cos((double)site * M_PI / 4);
+        points[2 * site + 1] = 0.9 * sin((double)site * M_PI / 4);
+        values[site] = 100 + 0.1 * sin((double)(site * site));
+    }
+    data_fit fit =
+        fit_on_unit_region(NULL, &(ob_data){OB_DISK, 9, values, .points = points}, AUTOMATIC);
+    ck_assert_int_eq(fit.report.degree_cap, OB_CAPPED_BY_SIZE);
+}
+END_TEST
+
 START_TEST(one_point_gives_a_constant) {
     ob_data data = {OB_DISK, 1, (double[]){7}, .points = (double[]){0.5, 0}};
     data_fit fit = fit_on_unit_region(NULL, &data, AUTOMATIC);
@@ -230,6 +244,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_gap_in_the_data_does_not_get_a_wild_fit);
     add_table_test(tests, points_on_a_few_curves_get_the_degree_that_they_need, SCANS);
     tcase_add_test(tests, a_better_degree_that_is_struck_off_is_reported);
+    tcase_add_test(tests, a_bowl_that_only_the_center_shows_is_not_missed_silently);
     tcase_add_test(tests, one_point_gives_a_constant);
     tcase_add_test(tests, small_sets_have_their_known_circles);
     tcase_add_loop_test(tests, a_cloud_gives_back_its_sphere, OB_DISK, OB_BALL + 1);
