@@ -56,7 +56,8 @@ packages-present:
 	    exit 1; }
 
 $(BUILD)/orthoball: $(call objects,server/main.c) $(LIBRARIES)
-	$(LINK) -o $@ $^ $(DAEMON_LIBS)
+	@echo "LINK $@"
+	@$(LINK) -o $@ $^ $(DAEMON_LIBS)
 
 $(BUILD)/liborthoball.a: $(CORE_OBJECTS)
 $(BUILD)/libservice.a: $(SERVICE_OBJECTS)

@@ -10,13 +10,15 @@
 /* Enough to deliver the 503 of a request that a second stop signal has cancelled. */
 enum { LAST_WORD_SECONDS = 1 };
 
-http_client *client_create(server_service *service, struct MHD_Connection *connection) {
+http_client *client_create(server_service *service, struct MHD_Connection *connection,
+                           int doorbell) {
     http_client *client = calloc(1, sizeof *client);
     if (!client) {
         return NULL;
     }
     client->exchange.service = service;
     client->exchange.connection = connection;
+    client->exchange.doorbell = doorbell;
     client->exchange.phase_started = clock_now();
     client->socket =
         MHD_get_connection_info(connection, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;

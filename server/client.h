@@ -15,7 +15,8 @@ typedef struct http_client {
 } http_client;
 
 /* Use free(). NULL if memory is short. */
-http_client *client_create(server_service *service, struct MHD_Connection *connection);
+http_client *client_create(server_service *service, struct MHD_Connection *connection,
+                           int doorbell);
 
 /* Call every so often. Drops a client that is too slow, and cancels the work of one that left. */
 void client_watch(http_client *client, double now);

@@ -4,6 +4,7 @@
 #include "server/metrics.h"
 
 #include <stdlib.h>
+#include <sys/eventfd.h>
 
 static bool is_cancelled(void *user) {
     http_exchange *exchange = user;
@@ -87,6 +88,13 @@ static void call_api(http_exchange *exchange) {
     }
 }
 
+/* Once the connection is resumed, the exchange is the network thread's again, and may be gone. */
+static void hand_back(http_exchange *exchange) {
+    int doorbell = exchange->doorbell;
+    MHD_resume_connection(exchange->connection);
+    eventfd_write(doorbell, 1);
+}
+
 static void take_turn(void *argument) {
     http_exchange *exchange = argument;
     exchange->queue_seconds += clock_now() - exchange->queued_at;
@@ -95,7 +103,7 @@ static void take_turn(void *argument) {
     } else {
         call_api(exchange);
     }
-    MHD_resume_connection(exchange->connection);
+    hand_back(exchange);
 }
 
 static thread_pool *workers_for(const http_exchange *exchange) {
@@ -121,7 +129,7 @@ bool dispatch_request(http_exchange *exchange) {
                     "Every worker is busy and the queue is full. Try again shortly, or raise "
                     "--queue or --threads.");
         replace_reply(exchange, &failure);
-        MHD_resume_connection(exchange->connection);
+        hand_back(exchange);
     }
     return false;
 }

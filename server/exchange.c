@@ -157,6 +157,8 @@ void exchange_end(http_exchange *exchange, enum MHD_RequestTerminationCode how,
     if (wanted == LOG_ALL || (wanted == LOG_ERRORS && record.code)) {
         log_request(&record);
     }
-    *exchange = (http_exchange){
-        .service = service, .connection = exchange->connection, .phase_started = now};
+    *exchange = (http_exchange){.service = service,
+                                .connection = exchange->connection,
+                                .doorbell = exchange->doorbell,
+                                .phase_started = now};
 }

@@ -37,6 +37,7 @@ typedef struct request_body {
 typedef struct http_exchange {
     server_service *service;
     struct MHD_Connection *connection;
+    int doorbell; /* an eventfd that wakes the network thread */
     exchange_phase phase;
     double started, phase_started;
 

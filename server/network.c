@@ -9,8 +9,10 @@
 
 #include <fcntl.h>
 #include <math.h>
+#include <poll.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <sys/eventfd.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -25,6 +27,8 @@ enum {
 typedef struct network_thread {
     server_service *service;
     struct MHD_Daemon *daemon;
+    int events;   /* the daemon's epoll descriptor */
+    int doorbell; /* an eventfd, which a worker rings when it resumes a connection */
     pthread_t thread;
     LIST_HEAD(, http_client) clients;
     linger_set lingering;
@@ -41,7 +45,8 @@ static void on_connection(void *user, struct MHD_Connection *connection, void **
                           enum MHD_ConnectionNotificationCode event) {
     network_thread *self = user;
     bool opened = event == MHD_CONNECTION_NOTIFY_STARTED;
-    http_client *client = opened ? client_create(self->service, connection) : *context;
+    http_client *client =
+        opened ? client_create(self->service, connection, self->doorbell) : *context;
     if (!client) {
         return;
     }
@@ -97,8 +102,25 @@ static void on_request_end(void *user, struct MHD_Connection *connection, void *
     }
 }
 
+/* With no thread of its own, libmicrohttpd does not wake when a connection is resumed. So the
+   waiting is done here, where the doorbell can end it. */
+static void await_events(network_thread *self) {
+    MHD_UNSIGNED_LONG_LONG wait = self->lingering.count ? LINGER_MILLISECONDS : WATCH_MILLISECONDS;
+    MHD_UNSIGNED_LONG_LONG due = 0;
+    if (MHD_get_timeout(self->daemon, &due) == MHD_YES && due < wait) {
+        wait = due;
+    }
+    struct pollfd watched[] = {{.fd = self->doorbell, .events = POLLIN},
+                               {.fd = self->events, .events = POLLIN}};
+    if (wait > 0 && poll(watched, 2, (int)wait) > 0 && watched[0].revents) {
+        eventfd_t rings = 0;
+        eventfd_read(self->doorbell, &rings);
+    }
+}
+
 static void serve_one_round(network_thread *self) {
-    MHD_run_wait(self->daemon, self->lingering.count ? LINGER_MILLISECONDS : WATCH_MILLISECONDS);
+    await_events(self);
+    MHD_run(self->daemon);
     double now = clock_now();
     linger_drain(&self->lingering, now);
     if (now - self->last_watch >= 1e-3 * WATCH_MILLISECONDS) {
@@ -175,13 +197,21 @@ static struct MHD_Daemon *start_daemon(network_thread *self, int listener, size_
 }
 
 static bool start_thread(network_thread *self, int listener, size_t connections) {
-    int own_listener = fcntl(listener, F_DUPFD_CLOEXEC, 0);
-    self->daemon = own_listener >= 0 ? start_daemon(self, own_listener, connections) : NULL;
-    if (self->daemon && pthread_create(&self->thread, NULL, serve_until_stopped, self) != 0) {
-        MHD_stop_daemon(self->daemon);
+    self->doorbell = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
+    if (self->doorbell < 0) {
         return false;
     }
-    return self->daemon;
+    int own_listener = fcntl(listener, F_DUPFD_CLOEXEC, 0);
+    self->daemon = own_listener >= 0 ? start_daemon(self, own_listener, connections) : NULL;
+    if (self->daemon) {
+        self->events = MHD_get_daemon_info(self->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
+        if (pthread_create(&self->thread, NULL, serve_until_stopped, self) == 0) {
+            return true;
+        }
+        MHD_stop_daemon(self->daemon);
+    }
+    close(self->doorbell);
+    return false;
 }
 
 /* Raises the limit on open files as far as needed. If it cannot go that far, fewer connections
@@ -239,6 +269,7 @@ void network_stop(http_network *network) {
     service_stop_workers(network->service);
     for (size_t i = 0; i < network->started; i++) {
         MHD_stop_daemon(network->threads[i].daemon);
+        close(network->threads[i].doorbell);
         linger_close_all(&network->threads[i].lingering);
     }
     free(network);
