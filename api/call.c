@@ -215,15 +215,11 @@ bool call_check_store(api_call *call, store_status status, const char *id) {
 }
 
 bool call_check_finite(api_call *call, const double *numbers, size_t count, const char *what) {
-    for (size_t i = 0; i < count; i++) {
-        if (!isfinite(numbers[i])) {
-            return problem_set(&call->failure, 422, "not_finite", NULL,
-                               "The %s are too large for a double. Use units that make the "
-                               "numbers smaller.",
-                               what);
-        }
-    }
-    return true;
+    return first_not_finite(numbers, count) == count ||
+           problem_set(&call->failure, 422, "not_finite", NULL,
+                       "The %s are too large for a double. Use units that make the numbers "
+                       "smaller.",
+                       what);
 }
 
 void call_warn(api_call *call, const char *format, ...) {

@@ -13,18 +13,14 @@ enum { BLOCK_POINTS = 1 << 17 };
 typedef struct evaluation {
     const ob_model *model;
     size_t dimension;
-    const double *points;
+    number_array points;
     size_t count;
     bool gradient, extrapolate;
     size_t outside, overflows;
 } evaluation;
 
 static bool all_finite(const double *numbers, size_t count) {
-    bool finite = true;
-    for (size_t i = 0; i < count; i++) {
-        finite &= isfinite(numbers[i]) != 0;
-    }
-    return finite;
+    return first_not_finite(numbers, count) == count;
 }
 
 /* Counts the points whose results are not finite, those outside aside. */
@@ -32,7 +28,7 @@ static size_t count_overflows(const evaluation *job, const double *points, size_
                               const double *values, const double *gradients, size_t outside) {
     size_t dimension = job->dimension;
     size_t lacking = 0;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = gradients ? 0 : first_not_finite(values, count); i < count; i++) {
         if (!isfinite(values[i]) ||
             (gradients && !all_finite(gradients + i * dimension, dimension))) {
             lacking += !job->extrapolate || all_finite(points + i * dimension, dimension);
@@ -43,11 +39,15 @@ static size_t count_overflows(const evaluation *job, const double *points, size_
 
 static bool evaluate_range(api_call *call, evaluation *job, size_t first, size_t count,
                            double *values, double *gradients) {
-    const double *points = job->points + first * job->dimension;
+    const double *points = job->points.numbers + first * job->dimension;
     size_t outside = 0;
     ob_status status = ob_model_evaluate(call->core, job->model, points, count, job->extrapolate,
                                          values, gradients, &outside);
     if (!call_check(call, status, NULL)) {
+        return false;
+    }
+    /* An infinite point is outside, so the points need no scan of their own until one is. */
+    if (outside > 0 && job->outside == 0 && !npy_refuse_infinities(&job->points, &call->failure)) {
         return false;
     }
     job->outside += outside;
@@ -132,12 +132,10 @@ bool handle_evaluate(api_call *call) {
                       .dimension = ob_model_region(call->model->polynomial)->domain,
                       .gradient = option_flag(&call->options, OPT_GRADIENT, false),
                       .extrapolate = option_flag(&call->options, OPT_EXTRAPOLATE, false)};
-    number_array points;
-    if (!read_points(call, job.dimension, &points)) {
+    if (!read_unscanned_points(call, job.dimension, &job.points)) {
         return false;
     }
-    job.points = points.numbers;
-    job.count = points.shape.extent[0];
+    job.count = job.points.shape.extent[0];
     bool binary = call->format == FORMAT_NPY;
     size_t width = job.gradient ? 1 + job.dimension : 1;
     size_t block = !job.gradient ? 0 : (job.count < BLOCK_POINTS ? job.count : BLOCK_POINTS);

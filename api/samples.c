@@ -1,5 +1,6 @@
 #include "api/samples.h"
 
+#include "api/formats/npy.h"
 #include "api/request.h"
 #include "api/settings.h"
 
@@ -93,10 +94,11 @@ static bool read_point_list(api_call *call, size_t dimension, number_array *poin
            check_width(call, points->shape.extent[1], dimension, "points");
 }
 
-bool read_points(api_call *call, size_t dimension, number_array *points) {
+bool read_unscanned_points(api_call *call, size_t dimension, number_array *points) {
     const option_set *options = &call->options;
     if (request_has_file(call)) {
         table_request request = table_request_for(call, TABLE_POINTS, dimension);
+        request.caller_finds_infinities = true;
         bool read = read_table(call, &request);
         *points = call->table.points;
         return read;
@@ -109,6 +111,11 @@ bool read_points(api_call *call, size_t dimension, number_array *points) {
     return option_require(options, OPT_POINT, "?point=0.1,0.2", &call->failure) &&
            options_refuse(options, OPTION(POINTS), "together with `point`", &call->failure) &&
            check_width(call, point->count, dimension, "point");
+}
+
+bool read_points(api_call *call, size_t dimension, number_array *points) {
+    return read_unscanned_points(call, dimension, points) &&
+           npy_refuse_infinities(points, &call->failure);
 }
 
 data_layout sample_layout(const api_call *call) {

@@ -19,6 +19,9 @@ bool check_complete(api_call *call, const number_array *array, const char *field
 /* Reads `points`, `point` or a file, as [count][dimension]. `dimension` is 0 if either will do. */
 bool read_points(api_call *call, size_t dimension, number_array *points);
 
+/* The same, but points from an .npy body may still be infinite. */
+bool read_unscanned_points(api_call *call, size_t dimension, number_array *points);
+
 /* How the request's measurements are laid out. */
 data_layout sample_layout(const api_call *call);
 

@@ -1,7 +1,9 @@
 #include "api/formats/array.h"
 
+#include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 
 size_t shape_count(array_shape shape) {
     size_t count = shape.rank > 0;
@@ -11,6 +13,31 @@ size_t shape_count(array_shape shape) {
         }
     }
     return count;
+}
+
+/* Adding 1 to the exponent carries into the sign's place only if it is all ones. Integer work of
+   a fixed length is what compilers vectorise. */
+enum { SCAN_BLOCK = 64 };
+
+static bool block_is_finite(const double *numbers) {
+    uint64_t carries = 0;
+    for (size_t i = 0; i < SCAN_BLOCK; i++) {
+        uint64_t bits = 0;
+        memcpy(&bits, numbers + i, sizeof bits);
+        carries |= (bits & UINT64_MAX >> 1) + (UINT64_C(1) << 52);
+    }
+    return carries >> 63 == 0;
+}
+
+size_t first_not_finite(const double *numbers, size_t count) {
+    size_t place = 0;
+    while (count - place >= SCAN_BLOCK && block_is_finite(numbers + place)) {
+        place += SCAN_BLOCK;
+    }
+    while (place < count && isfinite(numbers[place])) {
+        place++;
+    }
+    return place;
 }
 
 bool array_allocate(array_shape shape, const memory_budget *budget, number_array *array,

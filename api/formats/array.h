@@ -21,6 +21,9 @@ typedef struct number_array {
 /* The product of the extents; 0 for rank 0, and SIZE_MAX if it overflows. */
 size_t shape_count(array_shape shape);
 
+/* The index of the first NaN or infinity; `count` if there is none. As fast as memory. */
+size_t first_not_finite(const double *numbers, size_t count);
+
 /* Leaves the numbers uninitialised, to be written through `allocation`. */
 bool array_allocate(array_shape shape, const memory_budget *budget, number_array *array,
                     problem *failure);

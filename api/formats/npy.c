@@ -85,9 +85,9 @@ static void copy_numbers(const npy_file *file, double missing, double *numbers) 
     }
 }
 
-static bool refuse_infinities(const number_array *array, problem *failure) {
+bool npy_refuse_infinities(const number_array *array, problem *failure) {
     size_t count = shape_count(array->shape);
-    size_t place = 0;
+    size_t place = first_not_finite(array->numbers, count);
     while (place < count && !isinf(array->numbers[place])) {
         place++;
     }
@@ -120,18 +120,24 @@ bool npy_load(const npy_file *file, double missing, const memory_budget *budget,
     } else if (shape_count(file->shape) > 0) {
         copy_numbers(file, missing, array->allocation);
     }
-    if (!refuse_infinities(array, failure)) {
-        array_free(array);
-        return false;
-    }
     return true;
+}
+
+bool npy_load_finite(const npy_file *file, double missing, const memory_budget *budget,
+                     number_array *array, problem *failure) {
+    if (npy_load(file, missing, budget, array, failure) && npy_refuse_infinities(array, failure)) {
+        return true;
+    }
+    array_free(array);
+    return false;
 }
 
 bool npy_read(const char *bytes, size_t size, const memory_budget *budget, number_array *array,
               problem *failure) {
     *array = (number_array){0};
     npy_file file;
-    return npy_open(bytes, size, &file, failure) && npy_load(&file, NAN, budget, array, failure);
+    return npy_open(bytes, size, &file, failure) &&
+           npy_load_finite(&file, NAN, budget, array, failure);
 }
 
 size_t npy_bytes(array_shape shape) {

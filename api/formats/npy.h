@@ -10,6 +10,9 @@
 bool npy_read(const char *bytes, size_t size, const memory_budget *budget, number_array *array,
               problem *failure);
 
+/* Fails with the index of the first infinity, if there is one. */
+bool npy_refuse_infinities(const number_array *array, problem *failure);
+
 /* Starts a float64 file in an empty buffer and returns the place of its numbers, which `size`
    already counts, for the caller to fill. NULL if memory is short. */
 double *npy_begin(byte_buffer *out, array_shape shape);

@@ -38,4 +38,8 @@ double npy_field_rounded(const npy_field *field, double marker);
 bool npy_load(const npy_file *file, double missing, const memory_budget *budget,
               number_array *array, problem *failure);
 
+/* The same, but an infinity is an error. */
+bool npy_load_finite(const npy_file *file, double missing, const memory_budget *budget,
+                     number_array *array, problem *failure);
+
 #endif

@@ -149,7 +149,9 @@ static bool read_chosen(const table_source *source, const table_request *request
         return copy_columns(source, request, &choice, budget, data, failure);
     }
     number_array *array = request->purpose == TABLE_POINTS ? &data->points : &data->values;
-    if (!npy_load(&source->npy, table_missing_marker(&request->dialect), budget, array, failure)) {
+    double missing = table_missing_marker(&request->dialect);
+    if (!(request->caller_finds_infinities ? npy_load : npy_load_finite)(&source->npy, missing,
+                                                                         budget, array, failure)) {
         return false;
     }
     array->shape.rank = request->purpose == TABLE_POINTS ? 2 : 1;
@@ -217,7 +219,7 @@ static bool read_npy_raster(const request_body *body, const table_dialect *diale
                            "The .npy array has one dimension. A raster needs two, or three for a "
                            "ball; reshape it, or leave out layout=raster.");
     }
-    return npy_load(&file, table_missing_marker(dialect), budget, raster, failure);
+    return npy_load_finite(&file, table_missing_marker(dialect), budget, raster, failure);
 }
 
 bool raster_read(const request_body *body, const table_dialect *dialect,

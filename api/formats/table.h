@@ -32,6 +32,7 @@ typedef struct table_request {
     size_t column_count;        /* 0 for the default choice */
     const char *weight_column;  /* or NULL */
     table_dialect dialect;
+    bool caller_finds_infinities; /* with npy_refuse_infinities; spares an .npy body one pass */
 } table_request;
 
 /* Every row of the file that is not blank or a comment is here, with NaN for what it lacks. */

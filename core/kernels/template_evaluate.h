@@ -118,9 +118,8 @@ INLINE void load_block(const obi_frame *frame, size_t dimension, const double *r
 
 /* Evaluates a full block, and returns how many of its first `counted` points are outside. */
 INLINE size_t evaluate_block(const obi_series *series, const obi_frame *frame, size_t dimension,
-                             bool with_gradient, const double *points, size_t counted,
-                             double *restrict values, double *restrict gradients) {
-    size_t vectors = with_gradient ? GRADIENT_VECTORS : VALUE_VECTORS;
+                             bool with_gradient, size_t vectors, const double *points,
+                             size_t counted, double *restrict values, double *restrict gradients) {
     point_block block;
     axis_state total[VALUE_VECTORS];
     load_block(frame, dimension, points, vectors, &block);
@@ -153,9 +152,9 @@ INLINE size_t evaluate_block(const obi_series *series, const obi_frame *frame, s
 /* A last, short block goes through the same code as the rest, by way of padded copies, so a
    point's value does not depend on its place in the batch. */
 INLINE size_t evaluate_blocks(const obi_series *series, const obi_frame *frame, size_t dimension,
-                              bool with_gradient, const double *points, size_t count,
-                              double *values, double *gradients) {
-    size_t block = (size_t)(with_gradient ? GRADIENT_VECTORS : VALUE_VECTORS) * LANES;
+                              bool with_gradient, size_t vectors, const double *points,
+                              size_t count, double *values, double *gradients) {
+    size_t block = vectors * LANES;
     double spare_points[3 * MAX_BLOCK];
     double spare_values[MAX_BLOCK];
     double spare_gradients[3 * MAX_BLOCK];
@@ -171,7 +170,7 @@ INLINE size_t evaluate_blocks(const obi_series *series, const obi_frame *frame, 
             in = memcpy(spare_points, in, counted * row_bytes);
         }
         outside +=
-            evaluate_block(series, frame, dimension, with_gradient, in, counted,
+            evaluate_block(series, frame, dimension, with_gradient, vectors, in, counted,
                            full ? values + first : spare_values, full ? slopes : spare_gradients);
         if (!full) {
             memcpy(values + first, spare_values, counted * sizeof(double));
@@ -183,16 +182,25 @@ INLINE size_t evaluate_blocks(const obi_series *series, const obi_frame *frame, 
     return outside;
 }
 
-/* Each call below is compiled for its own constants. */
+/* Each call here is compiled for its own constants. A few points alone take one vector. */
+INLINE size_t evaluate_in(const obi_series *series, const obi_frame *frame, size_t dimension,
+                          const double *points, size_t count, double *values, double *gradients) {
+    if (gradients) {
+        return evaluate_blocks(series, frame, dimension, true, GRADIENT_VECTORS, points, count,
+                               values, gradients);
+    }
+    if (count <= LANES) {
+        return evaluate_blocks(series, frame, dimension, false, 1, points, count, values, NULL);
+    }
+    return evaluate_blocks(series, frame, dimension, false, VALUE_VECTORS, points, count, values,
+                           NULL);
+}
+
 static size_t evaluate(const obi_series *series, const obi_frame *frame, const double *points,
                        size_t count, double *values, double *gradients) {
-    bool disk = series->families.domain == OB_DISK;
-    if (gradients) {
-        return disk ? evaluate_blocks(series, frame, 2, true, points, count, values, gradients)
-                    : evaluate_blocks(series, frame, 3, true, points, count, values, gradients);
-    }
-    return disk ? evaluate_blocks(series, frame, 2, false, points, count, values, NULL)
-                : evaluate_blocks(series, frame, 3, false, points, count, values, NULL);
+    return series->families.domain == OB_DISK
+               ? evaluate_in(series, frame, OB_DISK, points, count, values, gradients)
+               : evaluate_in(series, frame, OB_BALL, points, count, values, gradients);
 }
 
 #endif

@@ -143,6 +143,23 @@ START_TEST(gradients_of_many_points_keep_their_rows) {
 }
 END_TEST
 
+START_TEST(an_infinite_npy_point_is_refused_wherever_it_lies) {
+    const size_t count = 140001;
+    const size_t places[] = {0, 63, 64, 2 * count - 1};
+    const char *const lines[] = {"POST /v1/models/a/evaluate",
+                                 "POST /v1/models/a/evaluate?gradient&extrapolate&format=npy",
+                                 "POST /v1/basis?degree=0"};
+    expect(201, "POST /v1/fit?id=a&expression=1&degree=0", NULL);
+    for (size_t i = 0; i < COUNT_OF(places) * COUNT_OF(lines); i++) {
+        size_t place = places[i % COUNT_OF(places)];
+        double *points = test_doubles(2 * count);
+        points[place] = i % 2 ? INFINITY : -INFINITY;
+        expect_problem(send_npy(lines[i / COUNT_OF(places)], points, (array_shape){2, {count, 2}}),
+                       422, "not_finite", NULL, text_of("[%zu][%zu]", place / 2, place % 2));
+    }
+}
+END_TEST
+
 START_TEST(an_overflow_is_not_taken_for_a_missing_value) {
     expect(201, "POST /v1/fit?id=a&expression=x^4&degree=4", NULL);
     const char *points = "{'points':[[1e100,0],[null,0],[2,0]],'extrapolate':true}";
@@ -292,6 +309,7 @@ void add_tests(TCase *tests) {
     add_table_test(tests, values_on_the_quadrature_nodes_are_fitted, node_regions);
     tcase_add_test(tests, evaluation_comes_in_three_formats);
     tcase_add_test(tests, gradients_of_many_points_keep_their_rows);
+    tcase_add_test(tests, an_infinite_npy_point_is_refused_wherever_it_lies);
     tcase_add_test(tests, an_overflow_is_not_taken_for_a_missing_value);
     tcase_add_test(tests, a_grid_is_laid_out_for_plotting);
     tcase_add_test(tests, a_ball_is_sliced);
