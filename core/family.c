@@ -18,7 +18,7 @@ long double obi_gegenbauer_mass(size_t twice_lambda) {
 static ob_status allocate(obi_family *family, size_t degree, size_t rows) {
     *family = (obi_family){.degree = degree, .rows = rows};
     size_t size = obi_family_offset(family, rows);
-    family->betas = obi_doubles(2 * size);
+    family->betas = obi_zeros(2 * size);
     family->norms = family->betas ? family->betas + size : NULL;
     return family->betas ? OB_OK : OB_NO_MEMORY;
 }
@@ -47,7 +47,6 @@ ob_status obi_family_create(ob_domain domain, size_t axis, size_t degree, obi_fa
         double lambda = (double)twice_lambda / 2;
         double *betas = family->betas + obi_family_offset(family, row);
         int length = (int)(degree - row + 2);
-        betas[0] = 0;
         for (int m = 1; m < length; m++) {
             betas[m] = m * (m + 2 * lambda - 1) / ((m + lambda - 1) * (m + lambda));
         }
@@ -62,7 +61,6 @@ ob_status obi_radial_family_create(size_t degree, obi_family *family) {
     ob_status status = allocate(family, degree, degree + 1);
     for (size_t m = 0; status == OB_OK && m <= degree; m++) {
         double *betas = family->betas + obi_family_offset(family, m);
-        betas[0] = 0;
         for (size_t i = 1; i < degree - m + 2; i++) {
             double top = (double)(i % 2 ? i + 2 * m + 1 : i);
             betas[i] = top * top / (double)((i + m) * (i + m + 1));

@@ -1,6 +1,5 @@
 #include "core/support.h"
 
-#include <float.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdatomic.h>
@@ -10,7 +9,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { VECTOR_BYTES = 64, HUGE_PAGE_BYTES = 2 << 20 };
+enum { VECTOR_BYTES = 64, PAGE_RUN_BYTES = 16 << 10, HUGE_PAGE_BYTES = 2 << 20 };
 
 const char *ob_status_text(ob_status status) {
     static const char *const texts[] = {
@@ -84,26 +83,33 @@ ob_status obi_run(const ob_context *context, size_t count, obi_task *task, void 
     return (ob_status)atomic_load(&run.status);
 }
 
+/* Touching fresh memory one small page at a time can cost more than the work done in it, above
+   all in a virtual machine. So large blocks get advice, for the whole pages inside them. */
+static void advise(char *block, size_t bytes, size_t page_bytes, int advice) {
+    size_t to_boundary = -(uintptr_t)block % page_bytes;
+    if (block && bytes >= 2 * page_bytes) {
+        madvise(block + to_boundary, (bytes - to_boundary) / page_bytes * page_bytes, advice);
+    }
+}
+
 double *obi_doubles(size_t count) {
     if (count > SIZE_MAX / 2 / sizeof(double)) {
         return NULL;
     }
     size_t bytes = obi_round_up(obi_max(count, 1) * sizeof(double), VECTOR_BYTES);
     char *block = aligned_alloc(VECTOR_BYTES, bytes);
-#ifdef MADV_HUGEPAGE
-    /* Touching a large array one small page at a time can cost more than the work done in it. */
-    if (block && bytes >= (size_t)2 * HUGE_PAGE_BYTES) {
-        size_t to_boundary = -(uintptr_t)block % HUGE_PAGE_BYTES;
-        madvise(block + to_boundary, (bytes - to_boundary) & -(size_t)HUGE_PAGE_BYTES,
-                MADV_HUGEPAGE);
-    }
-#endif
+    advise(block, bytes, HUGE_PAGE_BYTES, MADV_HUGEPAGE);
     return (double *)block;
 }
 
 double *obi_zeros(size_t count) {
     double *numbers = obi_doubles(count);
     if (numbers) {
+#ifdef MADV_POPULATE_WRITE
+        if (count * sizeof *numbers >= 8 * (size_t)PAGE_RUN_BYTES) {
+            advise((char *)numbers, count * sizeof *numbers, PAGE_RUN_BYTES, MADV_POPULATE_WRITE);
+        }
+#endif
         memset(numbers, 0, count * sizeof *numbers);
     }
     return numbers;
@@ -120,18 +126,30 @@ ob_status obi_fail(ob_error *error, ob_status status, const char *format, ...) {
     return status;
 }
 
+/* 0 times a number is 0 unless that number is not finite. */
+static void take_size(double number, double *largest, double *probe) {
+    *largest = fabs(number) > *largest ? fabs(number) : *largest;
+    *probe += 0 * number;
+}
+
+/* Several running maxima, so that the loop vectorises and does not wait on itself. */
 double obi_max_size(const double *numbers, size_t count) {
-    double largest = 0;
-    for (size_t i = 0; i < count; i++) {
-        double size = fabs(numbers[i]);
-        if (!(size <= largest)) {
-            if (!(size <= DBL_MAX)) {
-                return NAN;
-            }
-            largest = size;
+    enum { WAYS = 32 };
+    double largest[WAYS] = {0};
+    double probes[WAYS] = {0};
+    size_t done = 0;
+    for (; count - done >= WAYS; done += WAYS) {
+        for (size_t way = 0; way < WAYS; way++) {
+            take_size(numbers[done + way], &largest[way], &probes[way]);
         }
     }
-    return largest;
+    for (size_t way = 1; done > 0 && way < WAYS; way++) {
+        take_size(largest[way] + probes[way], &largest[0], &probes[0]);
+    }
+    for (; done < count; done++) {
+        take_size(numbers[done], &largest[0], &probes[0]);
+    }
+    return largest[0] + probes[0];
 }
 
 double obi_scale_for(double size) {

@@ -46,7 +46,8 @@ static double dot_from(const point *origin, const point *a, const point *b) {
 }
 
 static double largest_coordinate(const point *place) {
-    return obi_max_size(place->at, 3);
+    double across = fabs(place->at[0]) > fabs(place->at[1]) ? place->at[0] : place->at[1];
+    return fabs(fabs(across) > fabs(place->at[2]) ? across : place->at[2]);
 }
 
 static ob_status search_share(void *argument, size_t share) {

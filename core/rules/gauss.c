@@ -126,6 +126,18 @@ static ob_status fold_disk_task(void *argument, size_t task) {
     return OB_OK;
 }
 
+/* The four rows that fold together lie far apart, where the processor would not look ahead. */
+static void prefetch_rows(const projection *job, size_t y_node, size_t z_node) {
+    size_t side = job->plan->key.order + 1;
+    for (size_t image = 0; image < 4; image++) {
+        size_t y = image % 2 ? side - 1 - y_node : y_node;
+        size_t z = image / 2 ? side - 1 - z_node : z_node;
+        for (size_t x = 0; x < side; x += OBI_MAX_LANES) {
+            __builtin_prefetch(job->values + (z * side + y) * side + x);
+        }
+    }
+}
+
 /* Folds the values at one node in y, and sums them along z while they are in the cache. */
 static ob_status fold_ball_task(void *argument, size_t y_node) {
     const projection *job = argument;
@@ -137,6 +149,7 @@ static ob_status fold_ball_task(void *argument, size_t y_node) {
     }
     for (size_t z_node = 0; z_node < job->half; z_node++) {
         double *line = folded + z_node * job->line_step;
+        prefetch_rows(job, y_node, obi_min(z_node + 2, job->half - 1));
         fold_along_y(job, job->values + z_node * side * side, y_node, line, line + part);
         fold_along_y(job, job->values + (side - 1 - z_node) * side * side, y_node, line + 2 * part,
                      line + 3 * part);

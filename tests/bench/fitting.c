@@ -1,5 +1,6 @@
 /* Fits from values on the gauss rule, on one thread. */
 #include "core/rules/plan.h"
+#include "server/heap.h"
 #include "tests/bench/bench.h"
 
 #include <math.h>
@@ -92,6 +93,8 @@ START_TEST(the_plan_and_the_model_beside_a_fit) {
     fitting job = prepare_fitting(OB_DISK, 255);
     double fit = checked_seconds(run_fit, &job);
     double plan = best_seconds(run_plan, &job, 1);
+    /* As in the daemon, freed memory is kept for the next fit. A plan's is always fresh. */
+    heap_configure(1, (size_t)256 << 20);
     double whole = checked_seconds(run_whole_fit, &job);
     const char *baseline = text("one fit %s", duration(fit));
     report((bench_row){"Build the plan, disk, degree 255", duration(plan), baseline, plan / fit,

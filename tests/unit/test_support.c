@@ -38,13 +38,24 @@ START_TEST(scales_have_finite_reciprocals) {
         double scale = obi_scale_for(sizes[i]);
         ck_assert(scale * (1 / scale) == 1);
     }
-    ck_assert(obi_max_size((double[]){1, -4, 2}, 3) == 4);
-    ck_assert(isnan(obi_max_size((double[]){1, INFINITY, 2}, 3)));
+}
+END_TEST
+
+START_TEST(the_largest_size_is_found_at_any_place) {
+    enum { COUNT = 100 };
+    for (size_t place = 0; place < COUNT; place++) {
+        double numbers[COUNT] = {1, 2, 3};
+        numbers[place] = -4;
+        ck_assert(obi_max_size(numbers, COUNT) == 4);
+        numbers[place] = place % 2 ? INFINITY : NAN;
+        ck_assert(isnan(obi_max_size(numbers, COUNT)));
+    }
 }
 END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_test(tests, indices_follow_the_papers_order);
     tcase_add_test(tests, a_failed_task_stops_the_rest);
+    tcase_add_test(tests, the_largest_size_is_found_at_any_place);
     tcase_add_test(tests, scales_have_finite_reciprocals);
 }
