@@ -3,6 +3,7 @@
 #include "server/heap.h"
 #include "tests/bench/bench.h"
 
+#include <malloc.h>
 #include <math.h>
 #include <string.h>
 
@@ -48,6 +49,8 @@ static void run_fit(void *argument) {
 }
 
 static double checked_seconds(timed_work *work, fitting *job) {
+    /* As in the daemon, freed memory is kept for the next fit. */
+    heap_configure(1, (size_t)256 << 20);
     memset(job->coefficients, 0, job->size * sizeof(double));
     double seconds = best_seconds(work, job, 1);
     assert_near(largest_difference(job->coefficients, job->expected, job->size), 0,
@@ -91,10 +94,10 @@ static void run_whole_fit(void *argument) {
 
 START_TEST(the_plan_and_the_model_beside_a_fit) {
     fitting job = prepare_fitting(OB_DISK, 255);
-    double fit = checked_seconds(run_fit, &job);
+    /* A plan is kept, so in real use its memory is always fresh from the system. */
+    mallopt(M_TRIM_THRESHOLD, 0);
     double plan = best_seconds(run_plan, &job, 1);
-    /* As in the daemon, freed memory is kept for the next fit. A plan's is always fresh. */
-    heap_configure(1, (size_t)256 << 20);
+    double fit = checked_seconds(run_fit, &job);
     double whole = checked_seconds(run_whole_fit, &job);
     const char *baseline = text("one fit %s", duration(fit));
     report((bench_row){"Build the plan, disk, degree 255", duration(plan), baseline, plan / fit,
