@@ -23,7 +23,7 @@ enum { CROWD_CLIENTS = 4, CROWD_MAX_FITS = 4000 };
 typedef struct fitting_crowd {
     char url[128];
     atomic_int started, acknowledged;
-    atomic_int failure; /* the status that last stopped a client, or -1 */
+    atomic_int failure;           /* the status that last stopped a client, or -1 */
     int statuses[CROWD_MAX_FITS]; /* by number, once the crowd has stopped */
     atomic_bool stopping;
     pthread_t clients[CROWD_CLIENTS];
