@@ -115,6 +115,10 @@ typedef struct ob_map ob_map;
 /* Takes a formula per coordinate. OB_BAD_MAP names a point where the map folds or flattens. */
 ob_status ob_map_create(ob_domain domain, const char *const *formulas, ob_map **map,
                         ob_error *error);
+
+/* For formulas that ob_map_create once took, in this release or an earlier one. Gives the same
+   map, but does not judge it again, so a stricter check cannot lock a saved model away. */
+ob_status ob_map_restore(ob_domain domain, const char *const *formulas, ob_map **map);
 const char *ob_map_formula(const ob_map *map, int axis);
 ob_map *ob_map_retain(ob_map *map);
 void ob_map_release(ob_map *map);

@@ -117,7 +117,7 @@ static double rounding_in(const ob_map *map, const obi_cell *cell) {
             sum += fabs(cell->inverse[a * map->domain + b] * cell->image[b]);
         }
     }
-    return DBL_EPSILON * sum;
+    return isfinite(sum) ? DBL_EPSILON * sum : 0;
 }
 
 ob_status obi_map_build_cells(ob_map *map) {

@@ -58,23 +58,23 @@ ob_status obi_map_compile(ob_domain domain, const char *const *formulas, int ord
     return status == OB_TOO_COSTLY ? refuse_cost(error) : status;
 }
 
-static ob_status fill_map(ob_map *map, const char *const *formulas, ob_error *error) {
+static ob_status fill_map(ob_map *map, const char *const *formulas, bool is_new, ob_error *error) {
     ob_status status = obi_map_compile(map->domain, formulas, 0, &map->image, error);
     if (status == OB_OK) {
         status = obi_map_compile(map->domain, formulas, 1, &map->linear, error);
     }
-    if (status == OB_OK && obi_program_work(map->linear) > MAX_WORK) {
+    if (status == OB_OK && is_new && obi_program_work(map->linear) > MAX_WORK) {
         return refuse_cost(error);
     }
     for (size_t axis = 0; axis < map->domain && status == OB_OK; axis++) {
         map->formulas[axis] = strdup(formulas[axis]);
         status = map->formulas[axis] ? OB_OK : OB_NO_MEMORY;
     }
-    return status == OB_OK ? obi_map_survey(map, error) : status;
+    return status == OB_OK ? obi_map_survey(map, is_new, error) : status;
 }
 
-ob_status ob_map_create(ob_domain domain, const char *const *formulas, ob_map **map,
-                        ob_error *error) {
+static ob_status make_map(ob_domain domain, const char *const *formulas, bool is_new, ob_map **map,
+                          ob_error *error) {
     ob_region unit = ob_unit_region(domain);
     ob_status status = ob_region_check(&unit, error);
     if (status != OB_OK) {
@@ -86,13 +86,22 @@ ob_status ob_map_create(ob_domain domain, const char *const *formulas, ob_map **
     }
     atomic_init(&made->references, 1);
     made->domain = domain;
-    status = fill_map(made, formulas, error);
+    status = fill_map(made, formulas, is_new, error);
     if (status != OB_OK) {
         ob_map_release(made);
         return status;
     }
     *map = made;
     return OB_OK;
+}
+
+ob_status ob_map_create(ob_domain domain, const char *const *formulas, ob_map **map,
+                        ob_error *error) {
+    return make_map(domain, formulas, true, map, error);
+}
+
+ob_status ob_map_restore(ob_domain domain, const char *const *formulas, ob_map **map) {
+    return make_map(domain, formulas, false, map, NULL);
 }
 
 const char *ob_map_formula(const ob_map *map, int axis) {

@@ -42,7 +42,7 @@ double obi_invert_matrix(ob_domain domain, const double *matrix, double *inverse
 ob_status obi_map_evaluate(const ob_map *map, const double *unit, size_t count, double *points,
                            double *determinants, double *inverse_jacobians);
 
-/* Sets the cells and the rounding. The Jacobian must not vanish. */
+/* Sets the cells and the rounding. Where the Jacobian vanishes, a cell inverts nothing. */
 ob_status obi_map_build_cells(ob_map *map);
 
 /* Where the cell's linear part puts the preimage of `point`. Returns its distance from `unit`. */
@@ -65,7 +65,8 @@ ob_status obi_map_find_other(obi_inverter *inverter, const double *point, const 
 
 double obi_map_inside_limit(const ob_map *map);
 
-/* Checks that the compiled map is one-to-one, and fills in the rest of it. */
-ob_status obi_map_survey(ob_map *map, ob_error *error);
+/* Fills in the rest of a compiled map. Only a new one is checked to be one-to-one; any other
+   fails only for lack of memory. */
+ob_status obi_map_survey(ob_map *map, bool is_new, ob_error *error);
 
 #endif

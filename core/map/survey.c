@@ -1,9 +1,12 @@
-/* Checks a new map. One whose Jacobian keeps its sign is one-to-one if no boundary point shares
-   its image with another point, so the Jacobian is searched first and the boundary after it. */
+/* Measures a map, and checks a new one. One whose Jacobian keeps its sign is one-to-one if no
+   boundary point shares its image with another point, so the Jacobian is searched first and the
+   boundary after it. */
 #include "core/analysis/extremes.h"
 #include "core/map/map.h"
 #include "core/map/vectors.h"
 #include "core/support.h"
+
+#include <string.h>
 
 /* A Jacobian that falls to this part of its largest counts as vanishing. */
 static const double FLAT = 1e-10;
@@ -114,20 +117,29 @@ static ob_status refuse_overlap(const ob_map *map, const double *unit, const dou
                     unit_names(map), describe(map, unit).text, describe(map, other).text);
 }
 
-static ob_status check_round_trip(ob_map *map, obi_inverter *inverter, const double *unit,
-                                  ob_error *error) {
-    double image[3];
+/* Inverts the image of `unit`, which shows the rounding. */
+static ob_status measure_round_trip(ob_map *map, obi_inverter *inverter, const double *unit,
+                                    const double *image, bool *returned) {
     double back[3] = {0};
-    double other[3] = {NAN};
-    ob_status status = obi_map_evaluate(map, unit, 1, image, NULL, NULL);
-    if (status == OB_OK && isnan(obi_max_size(image, map->domain))) {
+    ob_status status = obi_map_invert(inverter, image, 1, back);
+    double miss = obi_distance(map->domain, unit, back);
+    *returned = miss <= MAX_ROUND_TRIP;
+    if (*returned) {
+        map->rounding = fmax(map->rounding, miss);
+    }
+    return status;
+}
+
+static ob_status check_round_trip(ob_map *map, obi_inverter *inverter, const double *unit,
+                                  const double *image, ob_error *error) {
+    if (isnan(obi_max_size(image, map->domain))) {
         return refuse_not_smooth(map, unit, error);
     }
+    double other[3] = {NAN};
+    bool returned = false;
+    ob_status status = obi_map_find_other(inverter, image, unit, other);
     if (status == OB_OK) {
-        status = obi_map_find_other(inverter, image, unit, other);
-    }
-    if (status == OB_OK) {
-        status = obi_map_invert(inverter, image, 1, back);
+        status = measure_round_trip(map, inverter, unit, image, &returned);
     }
     if (status != OB_OK) {
         return status;
@@ -135,26 +147,30 @@ static ob_status check_round_trip(ob_map *map, obi_inverter *inverter, const dou
     if (!isnan(other[0])) {
         return refuse_overlap(map, unit, other, error);
     }
-    double miss = obi_distance(map->domain, unit, back);
-    if (!(miss <= MAX_ROUND_TRIP) || inverter->work > MAX_CHECK_WORK) {
+    if (!returned || inverter->work > MAX_CHECK_WORK) {
         return obi_fail(error, OB_BAD_MAP,
                         "The map cannot be inverted near %s = %s. Give one that is smooth, and "
                         "less distorted or nearer the origin.",
                         unit_names(map), describe(map, unit).text);
     }
-    map->rounding = fmax(map->rounding, miss);
     return OB_OK;
 }
 
 /* Every fourth point is inside, and the others lie on the boundary. */
-static ob_status check_round_trips(ob_map *map, ob_error *error) {
+static ob_status make_round_trips(ob_map *map, bool is_new, ob_error *error) {
     size_t count = map->domain == OB_DISK ? 2048 : 6144;
     obi_inverter inverter = {.map = map};
     ob_status status = OB_OK;
-    for (size_t i = 0; i < count && status == OB_OK; i++) {
+    for (size_t i = 0; i < count && status == OB_OK && inverter.work <= MAX_CHECK_WORK; i++) {
         double unit[3];
+        double image[3];
+        bool returned = false;
         obi_spiral_point(map->domain, i, count, i % 4 != 0, unit);
-        status = check_round_trip(map, &inverter, unit, error);
+        status = obi_map_evaluate(map, unit, 1, image, NULL, NULL);
+        if (status == OB_OK) {
+            status = is_new ? check_round_trip(map, &inverter, unit, image, error)
+                            : measure_round_trip(map, &inverter, unit, image, &returned);
+        }
     }
     return status;
 }
@@ -175,16 +191,22 @@ static ob_status count_invert_work(ob_map *map) {
     return status;
 }
 
-ob_status obi_map_survey(ob_map *map, ob_error *error) {
-    ob_status status = check_jacobian(map, error);
-    if (status == OB_OK) {
-        status = find_bounds(map, error);
-    }
+ob_status obi_map_survey(ob_map *map, bool is_new, ob_error *error) {
+    ob_status status = is_new ? check_jacobian(map, error) : OB_OK;
     if (status == OB_OK) {
         status = obi_map_build_cells(map);
     }
     if (status == OB_OK) {
-        status = check_round_trips(map, error);
+        status = find_bounds(map, error);
+    }
+    if (status == OB_BAD_MAP && !is_new) {
+        /* The search met a point with no image. The cells' box is looser, but passes over it. */
+        memcpy(map->low, map->cells->low, sizeof map->low);
+        memcpy(map->high, map->cells->high, sizeof map->high);
+        status = OB_OK;
+    }
+    if (status == OB_OK) {
+        status = make_round_trips(map, is_new, error);
     }
     return status == OB_OK ? count_invert_work(map) : status;
 }

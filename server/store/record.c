@@ -242,7 +242,7 @@ static ob_status build_polynomial(const body_fields *body, ob_model **polynomial
     copy_doubles(coefficients, body->coefficients, body->count);
     ob_region region = body->region;
     ob_status status =
-        body->formulas[0] ? ob_map_create(region.domain, body->formulas, &region.map, NULL) : OB_OK;
+        body->formulas[0] ? ob_map_restore(region.domain, body->formulas, &region.map) : OB_OK;
     if (status == OB_OK) {
         status = ob_model_create(&region, body->degree, coefficients, polynomial);
         ob_map_release(region.map);

@@ -24,5 +24,7 @@ fuzz-all: $(FUZZ_PROGRAMS)
 	    echo "fuzz $$target: $$(tail -n 1 $(BUILD)/$$target.log)"; \
 	done
 
+$(BUILD)/fuzz_record: FUZZ_LINK_FLAGS = -Wl,--wrap=ob_map_restore
+
 $(FUZZ_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/tests/fuzz/%.o $(FUZZ_OBJECTS) $(BUILD)/liborthoball.a
-	@$(LINK) -fsanitize=fuzzer -o $@ $^ $(DAEMON_LIBS)
+	@$(LINK) -fsanitize=fuzzer $(FUZZ_LINK_FLAGS) -o $@ $^ $(DAEMON_LIBS)

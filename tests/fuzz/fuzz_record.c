@@ -6,8 +6,22 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void check_model(const stored_model *model, const uint8_t *bytes, size_t size) {
+/* Building a map takes as long as reading thousands of records, and has its own target. So the
+   linker sends the decoder here, where only the seed's map exists, and is built once. */
+/* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses this name */
+ob_status __wrap_ob_map_restore(ob_domain domain, const char *const *formulas, ob_map **map) {
+    static ob_map *known;
+    if (domain != OB_DISK || strcmp(formulas[0], "u-v+u^2/4") != 0 ||
+        strcmp(formulas[1], "u+v") != 0) {
+        return OB_SYNTAX;
+    }
+    require(known || ob_map_create(domain, formulas, &known, NULL) == OB_OK);
+    *map = ob_map_retain(known);
+    return OB_OK;
+}
+/* NOLINTEND(bugprone-reserved-identifier) */
 
+static void check_model(const stored_model *model, const uint8_t *bytes, size_t size) {
     const ob_region *region = ob_model_region(model->polynomial);
     require(ob_region_check(region, NULL) == OB_OK);
     double value = 0;

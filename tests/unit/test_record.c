@@ -1,6 +1,7 @@
 #include "server/store/record.h"
 #include "tests/support/stores.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -8,6 +9,7 @@ static const ob_region REGIONS[] = {
     {OB_DISK, {0, 0, 0}, {1, 1, 1}, NULL},
     {OB_DISK, {-0.0, 1e-300, 0}, {0.1, 3e100, 1}, NULL},
     {OB_BALL, {1, -2, 3}, {4, 5, 6}, NULL},
+    {OB_DISK, {1e12, 0, 0}, {1, 1, 1}, NULL}, /* the farthest that release 1.0.0 stored */
 };
 
 static record encode(const stored_model *model) {
@@ -60,6 +62,89 @@ END_TEST
 START_TEST(keeps_maps) {
     assert_round_trip(mapped_sample(OB_DISK));
     assert_round_trip(mapped_sample(OB_BALL));
+}
+END_TEST
+
+/* The stored form of the constant `sample_model` on the map (first, "v"), made with no map. */
+static stored_model *decode_with_map(const char *first) {
+    stored_model *model = sample_model("a", 0, 1);
+    record plain = encode(model);
+    size_t formulas_at = plain.size - sizeof(double);
+    size_t size = plain.size + strlen(first) + 1 + sizeof "v";
+    uint8_t *bytes = memcpy(test_alloc(size, 1), plain.bytes, formulas_at);
+    bytes[plain.head_size + 2 * sizeof(uint32_t)] = OB_DISK;
+    char *end = stpcpy(stpcpy((char *)bytes + formulas_at, first) + 1, "v") + 1;
+    memcpy(end, plain.bytes + formulas_at, sizeof(double));
+    free(plain.bytes);
+    stored_model_release(model);
+    record_seal(bytes, size);
+    ck_assert_int_eq(record_decode(bytes, size, &model), STORE_OK);
+    return model;
+}
+
+static void assert_opens_with_map(const char *first) {
+    stored_model *model = decode_with_map(first);
+    const double points[] = {0.25, 0.5, 0.25, 1.5};
+    double values[2];
+    ck_assert_int_eq(
+        ob_model_evaluate(NULL, model->polynomial, points, 2, false, values, NULL, NULL), OB_OK);
+    assert_near(values[0], ob_model_coefficients(model->polynomial)[0] / sqrt(M_PI), 1e-15);
+    ck_assert(isnan(values[1]));
+    double low[3], high[3];
+    ob_region_bounds(ob_model_region(model->polynomial), low, high);
+    ck_assert(low[0] < 0.25 && high[0] > 0.25 && isfinite(high[0] - low[0]));
+    stored_model_release(model);
+}
+
+/* These stand for maps that one release takes and a stricter one does not. */
+static const char *const REFUSED_MAPS[] = {"u^3", "u^2", "u + 0.1*sqrt(u + 0.99)"};
+
+START_TEST(opens_a_map_that_could_no_longer_be_created) {
+    ob_map *map = NULL;
+    ck_assert_int_eq(ob_map_create(OB_DISK, (const char *[]){REFUSED_MAPS[_i], "v"}, &map, NULL),
+                     OB_BAD_MAP);
+    assert_opens_with_map(REFUSED_MAPS[_i]);
+}
+END_TEST
+
+/* Release 1.0.0 stored such formulas, so these figures are not the library's constants. */
+START_TEST(opens_the_longest_and_the_deepest_formula) {
+    enum { BYTES = 16384, BRACKETS = 199 };
+    char *formula = test_alloc(BYTES + 1, 1);
+    memset(formula, ' ', BYTES);
+    memset(formula, '(', BRACKETS);
+    formula[BRACKETS] = 'u';
+    memset(formula + BYTES - BRACKETS, ')', BRACKETS);
+    assert_opens_with_map(formula);
+}
+END_TEST
+
+/* Far from the origin, the inverse depends on the rounding that the map has measured. */
+START_TEST(a_mapped_model_gives_the_same_bits_once_stored) {
+    enum { POINTS = 500 };
+    ob_region region = ob_unit_region(OB_DISK);
+    const char *formulas[] = {"(1e6 + u - v + u^2/4) - 1e6", "u + v"};
+    ck_assert_int_eq(ob_map_create(OB_DISK, formulas, &region.map, NULL), OB_OK);
+    stored_model *models[2] = {sample_model_on(&region, "a", 5, 1)};
+    record encoded = encode(models[0]);
+    ck_assert_int_eq(record_decode(encoded.bytes, encoded.size, &models[1]), STORE_OK);
+    double points[POINTS][2], values[2][POINTS];
+    for (int i = 0; i < POINTS; i++) {
+        double radius = 1 + i * 2e-12, u = radius * cos(i), v = radius * sin(i);
+        points[i][0] = u - v + u * u / 4;
+        points[i][1] = u + v;
+    }
+    for (size_t i = 0; i < 2; i++) {
+        size_t outside = 0;
+        ck_assert_int_eq(ob_model_evaluate(NULL, models[i]->polynomial, points[0], POINTS, false,
+                                           values[i], NULL, &outside),
+                         OB_OK);
+        ck_assert(outside > 0 && outside < POINTS);
+        stored_model_release(models[i]);
+    }
+    ck_assert_mem_eq(values[0], values[1], sizeof values[0]);
+    free(encoded.bytes);
+    ob_map_release(region.map);
 }
 END_TEST
 
@@ -146,6 +231,9 @@ END_TEST
 void add_tests(TCase *tests) {
     add_table_test(tests, keeps_every_bit, REGIONS);
     tcase_add_test(tests, keeps_maps);
+    add_table_test(tests, opens_a_map_that_could_no_longer_be_created, REFUSED_MAPS);
+    tcase_add_test(tests, opens_the_longest_and_the_deepest_formula);
+    tcase_add_test(tests, a_mapped_model_gives_the_same_bits_once_stored);
     tcase_add_test(tests, reads_and_writes_the_documented_layout);
     tcase_add_test(tests, notices_any_flipped_bit);
     tcase_add_test(tests, refuses_any_shortened_record_even_with_good_checksums);
