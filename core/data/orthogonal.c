@@ -135,8 +135,13 @@ static ob_status reduce_wide(const obi_problem *problem, reduced *r) {
     return status;
 }
 
-/* The singular values of R's columns from `first` on, and as many rows down; falling. */
-static ob_status singular_values(const reduced *r, size_t first, double *values) {
+/* The singular values of R's columns from `first` on, and as many rows down; falling. LAPACK cannot
+   be stopped, so it looks at the time on both sides of the call. */
+static ob_status singular_values(const ob_context *context, const reduced *r, size_t first,
+                                 double *values) {
+    if (obi_cancelled(context)) {
+        return OB_CANCELLED;
+    }
     size_t rows = obi_min(r->rows, r->unknowns) - first;
     size_t columns = r->unknowns - first;
     double *copy = obi_doubles(rows * columns);
@@ -148,7 +153,7 @@ static ob_status singular_values(const reduced *r, size_t first, double *values)
     int info = LAPACKE_dgesdd(LAPACK_COL_MAJOR, 'N', (int)rows, (int)columns, copy, (int)rows,
                               values, NULL, 1, NULL, 1);
     free(copy);
-    return lapack_status(info);
+    return obi_cancelled(context) ? OB_CANCELLED : lapack_status(info);
 }
 
 /*
@@ -156,10 +161,11 @@ static ob_status singular_values(const reduced *r, size_t first, double *values)
  * unknowns alone gives the fit of least variance, which moves with the data when an offset is
  * added; the least norm of all would pull the fit towards 0 between the points.
  */
-static ob_status solve_deficient(reduced *r, double threshold, double *scratch, double *unknowns) {
+static ob_status solve_deficient(const ob_context *context, reduced *r, double threshold,
+                                 double *scratch, double *unknowns) {
     size_t rows = obi_min(r->rows, r->unknowns) - 1;
     double *block = r->entries + r->rows + 1;
-    ob_status status = singular_values(r, 1, scratch);
+    ob_status status = singular_values(context, r, 1, scratch);
     if (status == OB_OK && scratch[0] > threshold) {
         int rank = 0;
         memcpy(unknowns + 1, r->entries + r->unknowns * r->rows + 1, rows * sizeof *unknowns);
@@ -172,9 +178,9 @@ static ob_status solve_deficient(reduced *r, double threshold, double *scratch, 
 
 static ob_status solve_reduced(const obi_problem *problem, reduced *r, double *values,
                                obi_solution *solution) {
-    ob_status status = singular_values(r, 0, values);
-    if (status != OB_OK || obi_cancelled(problem->context)) {
-        return status != OB_OK ? status : OB_CANCELLED;
+    ob_status status = singular_values(problem->context, r, 0, values);
+    if (status != OB_OK) {
+        return status;
     }
     /* numpy's cut-off, but never below the rounding of the basis itself. */
     double threshold =
@@ -196,7 +202,7 @@ static ob_status solve_reduced(const obi_problem *problem, reduced *r, double *v
                     (int)r->rows, unknowns, 1);
         return OB_OK;
     }
-    status = rank > 1 ? solve_deficient(r, threshold, values, unknowns) : OB_OK;
+    status = rank > 1 ? solve_deficient(problem->context, r, threshold, values, unknowns) : OB_OK;
     double explained = cblas_ddot(count, r->entries, (int)r->rows, unknowns, 1);
     unknowns[0] = (rotated_values[0] - explained) / r->entries[0];
     return status;
