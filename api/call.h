@@ -21,7 +21,7 @@ typedef struct api_call {
     problem failure;
     ob_error error; /* for the core to fill, and call_check to read */
 
-    memory_budget budget;
+    read_budget budget;
     double memory, memory_reserved; /* counted against the request, and against the server */
     struct scratch_block *scratch;
 

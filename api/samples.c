@@ -125,8 +125,8 @@ data_layout sample_layout(const api_call *call) {
     }
     if (request_has_file(call)) {
         table_request request = table_request_for(call, TABLE_VALUES, 0);
-        bool one_column =
-            request.column_count == 1 || table_has_one_column(&call->body, &request.dialect);
+        bool one_column = request.column_count == 1 ||
+                          table_has_one_column(&call->body, &request.dialect, &call->budget);
         return one_column ? LAYOUT_NODES : LAYOUT_TABLE;
     }
     if (option_given(options, OPT_RASTER)) {

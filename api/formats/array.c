@@ -40,7 +40,7 @@ size_t first_not_finite(const double *numbers, size_t count) {
     return place;
 }
 
-bool array_allocate(array_shape shape, const memory_budget *budget, number_array *array,
+bool array_allocate(array_shape shape, const read_budget *budget, number_array *array,
                     problem *failure) {
     double *numbers = budget_allocate(budget, shape_count(shape), sizeof *numbers, failure);
     *array = numbers ? (number_array){shape, numbers, numbers} : (number_array){0};

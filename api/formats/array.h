@@ -25,7 +25,7 @@ size_t shape_count(array_shape shape);
 size_t first_not_finite(const double *numbers, size_t count);
 
 /* Leaves the numbers uninitialised, to be written through `allocation`. */
-bool array_allocate(array_shape shape, const memory_budget *budget, number_array *array,
+bool array_allocate(array_shape shape, const read_budget *budget, number_array *array,
                     problem *failure);
 
 /* Safe on an array that is all zero, which it leaves behind. */

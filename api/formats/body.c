@@ -103,7 +103,7 @@ static int convert(const request_body *body, const char *encoding, char *text, s
 
 /* `fallback`, unless NULL, is tried if the body is not valid in `encoding`. */
 static bool transcode(request_body *body, const char *encoding, const char *fallback,
-                      size_t most_size, const memory_budget *budget, problem *failure) {
+                      size_t most_size, const read_budget *budget, problem *failure) {
     char *text = budget_allocate(budget, most_size, 1, failure);
     if (!text) {
         return false;
@@ -188,7 +188,7 @@ static bool looks_binary(const request_body *body) {
     return controls > size / 32;
 }
 
-static bool prepare_csv(request_body *body, const memory_budget *budget, problem *failure) {
+static bool prepare_csv(request_body *body, const read_budget *budget, problem *failure) {
     /* Old instruments end a file with Ctrl-Z, or pad it with zeros. */
     while (body->size > 1 && strchr("\x1A", body->bytes[body->size - 1])) {
         body->size--;
@@ -208,7 +208,7 @@ static bool prepare_csv(request_body *body, const memory_budget *budget, problem
     return transcode(body, "WINDOWS-1252", "ISO-8859-1", most_size, budget, failure);
 }
 
-static bool identify(request_body *body, const memory_budget *budget, problem *failure) {
+static bool identify(request_body *body, const read_budget *budget, problem *failure) {
     if (starts_with(body, (signature)SIGNATURE("\x93NUMPY"))) {
         body->kind = BODY_NPY;
         return true;
@@ -232,7 +232,7 @@ bool body_is_gzip(const char *bytes, size_t size) {
     return size >= 2 && memcmp(bytes, "\x1F\x8B", 2) == 0;
 }
 
-bool body_open(const char *bytes, size_t size, size_t max_size, const memory_budget *budget,
+bool body_open(const char *bytes, size_t size, size_t max_size, const read_budget *budget,
                request_body *body, problem *failure) {
     *body = (request_body){.bytes = bytes, .size = size};
     bool readable = true;

@@ -18,7 +18,7 @@ bool body_is_gzip(const char *bytes, size_t size);
 
 /* `max_size` bounds the inflated size (413). Other binary formats are a 415 that names them.
    `bytes` must outlast the body. A failure leaves nothing to close. */
-bool body_open(const char *bytes, size_t size, size_t max_size, const memory_budget *budget,
+bool body_open(const char *bytes, size_t size, size_t max_size, const read_budget *budget,
                request_body *body, problem *failure);
 
 /* Safe on a body that is all zero. Arrays that borrow from the body end with it. */

@@ -6,7 +6,7 @@
 
 enum { MAX_COLUMNS = 65536 };
 
-bool table_columns_allocate(size_t count, const memory_budget *budget, table_columns *columns,
+bool table_columns_allocate(size_t count, const read_budget *budget, table_columns *columns,
                             problem *failure) {
     *columns = (table_columns){0};
     if (count > MAX_COLUMNS) {

@@ -20,7 +20,7 @@ typedef struct table_columns {
 } table_columns;
 
 /* The columns start all zero. */
-bool table_columns_allocate(size_t count, const memory_budget *budget, table_columns *columns,
+bool table_columns_allocate(size_t count, const read_budget *budget, table_columns *columns,
                             problem *failure);
 void table_columns_free(table_columns *columns);
 

@@ -65,7 +65,7 @@ static bool survey(csv_file *file, problem *failure) {
     uint64_t numeric = file->pattern.number_columns;
     row_counter counter = {.column = numeric ? (size_t)__builtin_ctzll(numeric) : 0};
     csv_cursor cursor = file->extent.first.start;
-    for (size_t row = 0; row < file->extent.rows; row++) {
+    for (size_t row = 0; row < file->extent.rows && cursor.at < cursor.end; row++) {
         csv_seek_data(&cursor, file->raster);
         if (!survey_row(file, &cursor, &counter, failure)) {
             return false;
@@ -75,7 +75,7 @@ static bool survey(csv_file *file, problem *failure) {
         columns->column[i].numeric = holds_numbers(&file->contents[i]);
         columns->column[i].counts_rows = i == counter.column && row_counter_holds(&counter);
     }
-    return true;
+    return budget_check_time(cursor.budget, failure);
 }
 
 /* How many cells of the first row run 0, 1, 2 to its end; 0 if any but an empty first does not. */
@@ -125,7 +125,7 @@ static void take_first_row_as_header(csv_file *file) {
     extent->rows--;
 }
 
-static bool survey_columns(csv_file *file, const memory_budget *budget, problem *failure) {
+static bool survey_columns(csv_file *file, const read_budget *budget, problem *failure) {
     size_t count = MAX(file->pattern.cells, file->raster ? 0 : file->header.count);
     free(file->contents);
     file->contents = NULL;
@@ -157,15 +157,16 @@ static bool name_columns(csv_file *file, problem *failure) {
 }
 
 bool csv_open(const request_body *body, const table_dialect *dialect, bool raster,
-              const memory_budget *budget, csv_file *file, problem *failure) {
+              const read_budget *budget, csv_file *file, problem *failure) {
     *file = (csv_file){.dialect = *dialect, .raster = raster};
-    file->text = csv_sniff(body, dialect, &file->pattern);
+    file->text = csv_sniff(body, dialect, budget, &file->pattern);
     if (raster) {
         /* Any column of a raster may hold numbers, however empty it is in the sample. */
         csv_pattern *pattern = &file->pattern;
         pattern->number_columns = (2 * column_bit(pattern->cells - 1) - 1) & ~pattern->text_columns;
     }
-    if (!csv_locate(file->text, &file->pattern, dialect->header, raster, &file->extent, failure)) {
+    if (!csv_locate(file->text, &file->pattern, dialect->header, raster, &file->extent, failure) ||
+        !budget_check_time(budget, failure)) {
         return false;
     }
     if (dialect->header != HEADER_ABSENT) {

@@ -24,7 +24,7 @@ typedef struct csv_file {
 
 /* Close the file even after a failure. */
 bool csv_open(const request_body *body, const table_dialect *dialect, bool raster,
-              const memory_budget *budget, csv_file *file, problem *failure);
+              const read_budget *budget, csv_file *file, problem *failure);
 void csv_close(csv_file *file);
 
 /* Counts the lines outside the table that might have been meant as data, and gives the first. */
@@ -35,7 +35,7 @@ bool csv_read_columns(const csv_file *file, const column_target *targets, size_t
                       problem *failure);
 
 /* Reads a file that was opened as a raster, less any row or column of labels. */
-bool csv_read_raster(const csv_file *file, const memory_budget *budget, number_array *raster,
+bool csv_read_raster(const csv_file *file, const read_budget *budget, number_array *raster,
                      problem *failure);
 
 #endif

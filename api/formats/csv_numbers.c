@@ -89,11 +89,11 @@ bool csv_read_columns(const csv_file *file, const column_target *targets, size_t
         return false;
     }
     csv_cursor cursor = file->extent.first.start;
-    for (size_t row = 0; row < file->extent.rows; row++) {
+    for (size_t row = 0; row < file->extent.rows && cursor.at < cursor.end; row++) {
         csv_seek_data(&cursor, file->raster);
         if (!read_row(file, &cursor, row, decimal_mark, targets, count, failure)) {
             return false;
         }
     }
-    return true;
+    return budget_check_time(cursor.budget, failure);
 }

@@ -126,7 +126,7 @@ static bool check_surroundings(const csv_file *file, problem *failure) {
                        line);
 }
 
-static bool read_pixels(const csv_file *file, size_t first_column, const memory_budget *budget,
+static bool read_pixels(const csv_file *file, size_t first_column, const read_budget *budget,
                         number_array *raster, problem *failure) {
     size_t width = raster->shape.extent[1];
     column_target *targets = budget_allocate(budget, width, sizeof *targets, failure);
@@ -142,7 +142,7 @@ static bool read_pixels(const csv_file *file, size_t first_column, const memory_
     return read;
 }
 
-bool csv_read_raster(const csv_file *file, const memory_budget *budget, number_array *raster,
+bool csv_read_raster(const csv_file *file, const read_budget *budget, number_array *raster,
                      problem *failure) {
     size_t end = file->columns.count;
     end -= end > 1 && lines_end_with_separator(file);

@@ -85,7 +85,17 @@ static void trim(csv_cell *cell) {
     }
 }
 
+/* False if it has ended the text. `before` is where the cursor was a step ago. */
+static bool keep_time(csv_cursor *cursor, const char *before) {
+    if (budget_check_is_due(before, cursor->at, cursor->end) && budget_expired(cursor->budget)) {
+        cursor->at = cursor->end;
+        return false;
+    }
+    return true;
+}
+
 bool csv_take_cell(csv_cursor *cursor, csv_cell *cell) {
+    const char *before = cursor->at;
     cursor->at = skip_padding(cursor->at, cursor);
     if (cursor->at == cursor->end || *cursor->at != '"' || !take_quoted(cursor, cell)) {
         take_plain(cursor, cell);
@@ -94,12 +104,13 @@ bool csv_take_cell(csv_cursor *cursor, csv_cell *cell) {
     if (cursor->separator == ' ') {
         cursor->at = skip_padding(cursor->at, cursor);
     }
-    if (cursor->at == cursor->end || is_line_end(*cursor->at)) {
+    bool more = cursor->at < cursor->end && !is_line_end(*cursor->at);
+    if (more) {
+        cursor->at += cursor->separator != ' ';
+    } else {
         pass_line_end(cursor);
-        return false;
     }
-    cursor->at += cursor->separator != ' ';
-    return true;
+    return keep_time(cursor, before) && more;
 }
 
 csv_cell csv_peek_cell(csv_cursor cursor) {
@@ -109,10 +120,12 @@ csv_cell csv_peek_cell(csv_cursor cursor) {
 }
 
 void csv_skip_line(csv_cursor *cursor) {
+    const char *before = cursor->at;
     while (cursor->at < cursor->end && !is_line_end(*cursor->at)) {
         cursor->at++;
     }
     pass_line_end(cursor);
+    keep_time(cursor, before);
 }
 
 static void count_cell(csv_row *row, cell_kind kind) {

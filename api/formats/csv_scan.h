@@ -2,14 +2,18 @@
 #ifndef API_FORMATS_CSV_SCAN_H
 #define API_FORMATS_CSV_SCAN_H
 
+#include "api/formats/budget.h"
 #include "api/formats/csv_cell.h"
 
 #include <stdint.h>
 
+/* Once the budget has expired, the text soon seems to end, even within a row. That ends every pass
+   over it, so check the budget before using what a pass has found. */
 typedef struct csv_cursor {
     const char *at, *end;
     size_t line;    /* from 1 */
     char separator; /* a space stands for any run of spaces and tabs */
+    const read_budget *budget;
 } csv_cursor;
 
 /* Returns whether the row has more cells; after its last, the cursor is at the next row. */

@@ -11,13 +11,17 @@ static csv_cursor middle_of(csv_cursor text, size_t sample_size) {
     if (size <= sample_size) {
         return text;
     }
-    text.at += (size - sample_size) / 2;
-    csv_skip_line(&text);
-    csv_cursor stop = text;
-    stop.at += MIN(sample_size, (size_t)(text.end - text.at));
+    csv_cursor middle = text;
+    middle.at += (size - sample_size) / 2;
+    csv_skip_line(&middle);
+    if (middle.at == middle.end) {
+        return text; /* its last line is most of it, as with a long row vector */
+    }
+    csv_cursor stop = middle;
+    stop.at += MIN(sample_size, (size_t)(middle.end - middle.at));
     csv_skip_line(&stop);
-    text.end = stop.at;
-    return text;
+    middle.end = stop.at;
+    return middle;
 }
 
 /* Such as "5;2": what the wrong separator makes of numbers. */
@@ -122,8 +126,9 @@ static char sniff_sample(csv_cursor sample, const table_dialect *dialect, csv_pa
     return sample.separator;
 }
 
-csv_cursor csv_sniff(const request_body *body, const table_dialect *dialect, csv_pattern *pattern) {
-    csv_cursor text = {body->bytes, body->bytes + body->size, .line = 1};
+csv_cursor csv_sniff(const request_body *body, const table_dialect *dialect,
+                     const read_budget *budget, csv_pattern *pattern) {
+    csv_cursor text = {body->bytes, body->bytes + body->size, .line = 1, .budget = budget};
     for (size_t i = 0; i < dialect->skip_lines && text.at < text.end; i++) {
         csv_skip_line(&text);
     }

@@ -13,6 +13,7 @@ typedef struct csv_pattern {
 } csv_pattern;
 
 /* Returns a cursor, with the separator set, at the first line that the dialect does not skip. */
-csv_cursor csv_sniff(const request_body *body, const table_dialect *dialect, csv_pattern *pattern);
+csv_cursor csv_sniff(const request_body *body, const table_dialect *dialect,
+                     const read_budget *budget, csv_pattern *pattern);
 
 #endif

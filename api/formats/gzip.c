@@ -1,6 +1,5 @@
 #include "api/formats/gzip.h"
 
-#include <limits.h>
 #include <sys/param.h>
 
 #define ZLIB_CONST
@@ -8,13 +7,16 @@
 
 enum { GZIP_WINDOW_BITS = 16 + MAX_WBITS, LEAST_STEP = 4096, BEST_DEFLATE_RATIO = 1032 };
 
+/* Bytes in or out between looks at the time. */
+enum { STRIDE = 1 << 20 };
+
 typedef struct inflater {
     z_stream stream;
     const Bytef *input_end;
     size_t max_size;
     size_t granted; /* of the output, by the budget */
     size_t expected;
-    const memory_budget *budget;
+    const read_budget *budget;
     byte_buffer *out;
     problem *failure;
 } inflater;
@@ -43,10 +45,10 @@ static bool make_room(inflater *state) {
 static bool inflate_members(inflater *state) {
     z_stream *stream = &state->stream;
     byte_buffer *out = state->out;
-    while (make_room(state)) {
-        stream->avail_in = (uInt)MIN((size_t)(state->input_end - stream->next_in), UINT_MAX);
+    while (budget_check_time(state->budget, state->failure) && make_room(state)) {
+        stream->avail_in = (uInt)MIN((size_t)(state->input_end - stream->next_in), STRIDE);
         stream->next_out = (Bytef *)out->bytes + out->size;
-        stream->avail_out = (uInt)MIN(state->granted - out->size, UINT_MAX);
+        stream->avail_out = (uInt)MIN(state->granted - out->size, STRIDE);
         int status = inflate(stream, Z_NO_FLUSH);
         out->size = (size_t)((char *)stream->next_out - out->bytes);
         if (out->size > state->max_size) {
@@ -74,7 +76,7 @@ static bool inflate_members(inflater *state) {
     return false;
 }
 
-bool gzip_inflate(const char *bytes, size_t size, size_t max_size, const memory_budget *budget,
+bool gzip_inflate(const char *bytes, size_t size, size_t max_size, const read_budget *budget,
                   byte_buffer *out, problem *failure) {
     const Bytef *input = (const Bytef *)bytes;
     inflater state = {

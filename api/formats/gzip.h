@@ -6,7 +6,7 @@
 #include "api/formats/buffer.h"
 
 /* `out` starts empty, and is the caller's to free even after a failure. */
-bool gzip_inflate(const char *bytes, size_t size, size_t max_size, const memory_budget *budget,
+bool gzip_inflate(const char *bytes, size_t size, size_t max_size, const read_budget *budget,
                   byte_buffer *out, problem *failure);
 
 #endif

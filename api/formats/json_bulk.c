@@ -13,6 +13,7 @@ typedef struct bulk_reader {
     bool measured[ARRAY_MAX_RANK]; /* whether that list has ended */
     size_t index[ARRAY_MAX_RANK];
     double *next;
+    const char *timed_at;
 } bulk_reader;
 
 /* A bulk array holds no string, so it ends before the next quote. Commas part its numbers. */
@@ -88,6 +89,15 @@ static bool check_length(bulk_reader *reader, size_t axis, size_t length) {
                   "Give every row the same length, with null for a missing value.");
 }
 
+static bool check_time(bulk_reader *reader) {
+    const json_scanner *scanner = reader->scanner;
+    if (!budget_check_is_due(reader->timed_at, scanner->at, scanner->end)) {
+        return true;
+    }
+    reader->timed_at = scanner->at;
+    return budget_check_time(scanner->budget, scanner->failure);
+}
+
 static bool read_list(bulk_reader *reader, size_t axis) {
     json_scanner *scanner = reader->scanner;
     if (!json_take(scanner, '[')) {
@@ -99,6 +109,9 @@ static bool read_list(bulk_reader *reader, size_t axis) {
     size_t length = 0;
     if (json_peek(scanner) != ']') {
         do {
+            if (!check_time(reader)) {
+                return false;
+            }
             reader->index[axis] = length++;
             if (!(axis + 1 < reader->shape.rank ? read_list(reader, axis + 1)
                                                 : read_number(reader))) {
@@ -116,7 +129,7 @@ bool json_scan_bulk(json_scanner *scanner, number_array *array) {
     if (!numbers) {
         return false;
     }
-    bulk_reader reader = {.scanner = scanner, .next = numbers};
+    bulk_reader reader = {.scanner = scanner, .next = numbers, .timed_at = scanner->at};
     json_scanner ahead = *scanner;
     while (reader.shape.rank < ARRAY_MAX_RANK && json_take(&ahead, '[')) {
         reader.shape.rank++;

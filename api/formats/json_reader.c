@@ -191,7 +191,7 @@ static bool read_document(tree_builder *builder) {
 }
 
 bool json_read(const char *text, size_t size, const char *const *bulk_names,
-               const memory_budget *budget, json_document *document, problem *failure) {
+               const read_budget *budget, json_document *document, problem *failure) {
     *document = (json_document){0};
     tree_builder builder = {
         .scanner = {text, text, text + size, .budget = budget, .failure = failure},

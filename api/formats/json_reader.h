@@ -23,7 +23,7 @@ typedef struct json_document {
 /* `text` is UTF-8, as body_open leaves it. `bulk_names` ends with NULL, or is NULL. In a bulk
    array null and NaN are missing values, and [] has rank 1. A failure leaves nothing to free. */
 bool json_read(const char *text, size_t size, const char *const *bulk_names,
-               const memory_budget *budget, json_document *document, problem *failure);
+               const read_budget *budget, json_document *document, problem *failure);
 
 /* Safe on a document that is all zero. */
 void json_document_free(json_document *document);

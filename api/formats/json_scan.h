@@ -11,7 +11,7 @@
 typedef struct json_scanner {
     const char *start, *at, *end;
     const char *member; /* the top-level member being read, or NULL */
-    const memory_budget *budget;
+    const read_budget *budget;
     problem *failure;
 } json_scanner;
 

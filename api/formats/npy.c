@@ -105,8 +105,8 @@ bool npy_refuse_infinities(const number_array *array, problem *failure) {
                        "The .npy array is infinite at %s. Use NaN for a missing value.", index);
 }
 
-bool npy_load(const npy_file *file, double missing, const memory_budget *budget,
-              number_array *array, problem *failure) {
+bool npy_load(const npy_file *file, double missing, const read_budget *budget, number_array *array,
+              problem *failure) {
     *array = (number_array){0};
     if (file->structured) {
         return problem_set(failure, 422, "wrong_shape", NULL,
@@ -123,7 +123,7 @@ bool npy_load(const npy_file *file, double missing, const memory_budget *budget,
     return true;
 }
 
-bool npy_load_finite(const npy_file *file, double missing, const memory_budget *budget,
+bool npy_load_finite(const npy_file *file, double missing, const read_budget *budget,
                      number_array *array, problem *failure) {
     if (npy_load(file, missing, budget, array, failure) && npy_refuse_infinities(array, failure)) {
         return true;
@@ -132,7 +132,7 @@ bool npy_load_finite(const npy_file *file, double missing, const memory_budget *
     return false;
 }
 
-bool npy_read(const char *bytes, size_t size, const memory_budget *budget, number_array *array,
+bool npy_read(const char *bytes, size_t size, const read_budget *budget, number_array *array,
               problem *failure) {
     *array = (number_array){0};
     npy_file file;

@@ -7,7 +7,7 @@
 
 /* Reads floats, integers or booleans of rank 1 to 3, in either byte order and either memory
    order. Aligned native float64 in C order is borrowed from `bytes`, not copied. */
-bool npy_read(const char *bytes, size_t size, const memory_budget *budget, number_array *array,
+bool npy_read(const char *bytes, size_t size, const read_budget *budget, number_array *array,
               problem *failure);
 
 /* Fails with the index of the first infinity, if there is one. */

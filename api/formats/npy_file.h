@@ -35,11 +35,11 @@ double npy_field_value(const npy_field *field, const char *item);
 double npy_field_rounded(const npy_field *field, double marker);
 
 /* All of a file that is not structured, with NaN in the place of `missing`, unless that is NaN. */
-bool npy_load(const npy_file *file, double missing, const memory_budget *budget,
-              number_array *array, problem *failure);
+bool npy_load(const npy_file *file, double missing, const read_budget *budget, number_array *array,
+              problem *failure);
 
 /* The same, but an infinity is an error. */
-bool npy_load_finite(const npy_file *file, double missing, const memory_budget *budget,
+bool npy_load_finite(const npy_file *file, double missing, const read_budget *budget,
                      number_array *array, problem *failure);
 
 #endif

@@ -9,7 +9,7 @@ static double cell_value(const npy_file *file, size_t row, size_t column) {
     return npy_field_value(field_of(file, column), item);
 }
 
-bool npy_list_columns(const npy_file *file, const memory_budget *budget, table_columns *columns,
+bool npy_list_columns(const npy_file *file, const read_budget *budget, table_columns *columns,
                       problem *failure) {
     if (file->shape.rank == 3) {
         return problem_set(failure, 422, "wrong_shape", "layout",

@@ -5,7 +5,7 @@
 #include "api/formats/columns.h"
 #include "api/formats/npy_file.h"
 
-bool npy_list_columns(const npy_file *file, const memory_budget *budget, table_columns *columns,
+bool npy_list_columns(const npy_file *file, const read_budget *budget, table_columns *columns,
                       problem *failure);
 
 bool npy_read_columns(const npy_file *file, const table_columns *columns,

@@ -25,12 +25,13 @@ typedef struct table_source {
 
 /* `curl -d @file` strips line ends, which runs the rows together into other numbers. Only a
    single point could be meant to come without one. */
-static bool check_line_ends(const request_body *body, size_t point_dimension, problem *failure) {
+static bool check_line_ends(const request_body *body, size_t point_dimension,
+                            const read_budget *budget, problem *failure) {
     if (memchr(body->bytes, '\n', body->size) || memchr(body->bytes, '\r', body->size)) {
         return true;
     }
     csv_pattern pattern;
-    csv_sniff(body, &(table_dialect){0}, &pattern);
+    csv_sniff(body, &(table_dialect){0}, budget, &pattern);
     bool one_point = pattern.numbers == pattern.cells && pattern.numbers == point_dimension;
     return (one_point && point_dimension > 0) ||
            problem_set(failure, 400, "invalid_csv", NULL,
@@ -48,7 +49,7 @@ static bool check_kind(const request_body *body, problem *failure) {
 
 /* Close the source even after a failure. */
 static bool source_open(const request_body *body, const table_request *request,
-                        const memory_budget *budget, table_source *source, problem *failure) {
+                        const read_budget *budget, table_source *source, problem *failure) {
     *source = (table_source){.kind = body->kind};
     source->columns = body->kind == BODY_NPY ? &source->npy_columns : &source->csv.columns;
     if (body->kind == BODY_NPY) {
@@ -58,7 +59,8 @@ static bool source_open(const request_body *body, const table_request *request,
         return opened;
     }
     size_t point_dimension = request->purpose == TABLE_POINTS ? request->dimension : 0;
-    bool opened = check_kind(body, failure) && check_line_ends(body, point_dimension, failure) &&
+    bool opened = check_kind(body, failure) &&
+                  check_line_ends(body, point_dimension, budget, failure) &&
                   csv_open(body, &request->dialect, false, budget, &source->csv, failure);
     source->rows = source->csv.extent.rows;
     return opened;
@@ -82,7 +84,7 @@ static double coordinate_marker(const table_request *request) {
 }
 
 static bool copy_columns(const table_source *source, const table_request *request,
-                         const column_choice *choice, const memory_budget *budget, table_data *data,
+                         const column_choice *choice, const read_budget *budget, table_data *data,
                          problem *failure) {
     column_target targets[MAX_CHOSEN_COLUMNS];
     size_t count = 0;
@@ -137,7 +139,7 @@ static void write_warning(const table_source *source, const column_choice *choic
 }
 
 static bool read_chosen(const table_source *source, const table_request *request,
-                        const memory_budget *budget, table_data *data, problem *failure) {
+                        const read_budget *budget, table_data *data, problem *failure) {
     column_choice choice;
     if (!columns_choose(source->columns, request, &choice, failure)) {
         return false;
@@ -165,7 +167,7 @@ static bool is_row_of_values(const table_source *source, const table_request *re
 }
 
 static bool read_row_of_values(const request_body *body, const table_dialect *dialect,
-                               const memory_budget *budget, table_data *data, problem *failure) {
+                               const read_budget *budget, table_data *data, problem *failure) {
     if (!raster_read(body, dialect, budget, &data->values, failure)) {
         return false;
     }
@@ -174,7 +176,7 @@ static bool read_row_of_values(const request_body *body, const table_dialect *di
     return true;
 }
 
-bool table_read(const request_body *body, const table_request *request, const memory_budget *budget,
+bool table_read(const request_body *body, const table_request *request, const read_budget *budget,
                 table_data *data, problem *failure) {
     *data = (table_data){0};
     table_source source;
@@ -196,10 +198,11 @@ void table_data_free(table_data *data) {
     *data = (table_data){0};
 }
 
-bool table_has_one_column(const request_body *body, const table_dialect *dialect) {
+bool table_has_one_column(const request_body *body, const table_dialect *dialect,
+                          const read_budget *budget) {
     if (body->kind == BODY_CSV) {
         csv_pattern pattern;
-        csv_sniff(body, dialect, &pattern);
+        csv_sniff(body, dialect, budget, &pattern);
         return pattern.width == 1;
     }
     npy_file file;
@@ -209,7 +212,7 @@ bool table_has_one_column(const request_body *body, const table_dialect *dialect
 }
 
 static bool read_npy_raster(const request_body *body, const table_dialect *dialect,
-                            const memory_budget *budget, number_array *raster, problem *failure) {
+                            const read_budget *budget, number_array *raster, problem *failure) {
     npy_file file;
     if (!npy_open(body->bytes, body->size, &file, failure)) {
         return false;
@@ -222,14 +225,14 @@ static bool read_npy_raster(const request_body *body, const table_dialect *diale
     return npy_load_finite(&file, table_missing_marker(dialect), budget, raster, failure);
 }
 
-bool raster_read(const request_body *body, const table_dialect *dialect,
-                 const memory_budget *budget, number_array *raster, problem *failure) {
+bool raster_read(const request_body *body, const table_dialect *dialect, const read_budget *budget,
+                 number_array *raster, problem *failure) {
     *raster = (number_array){0};
     if (body->kind == BODY_NPY) {
         return read_npy_raster(body, dialect, budget, raster, failure);
     }
     csv_file file = {0};
-    bool read = check_kind(body, failure) && check_line_ends(body, 0, failure) &&
+    bool read = check_kind(body, failure) && check_line_ends(body, 0, budget, failure) &&
                 csv_open(body, dialect, true, budget, &file, failure) &&
                 csv_read_raster(&file, budget, raster, failure);
     csv_close(&file);
@@ -261,7 +264,7 @@ static void describe_columns(const table_columns *columns, const table_request *
 }
 
 bool table_describe(const request_body *body, const table_request *request,
-                    const memory_budget *budget, byte_buffer *out, problem *failure) {
+                    const read_budget *budget, byte_buffer *out, problem *failure) {
     table_source source;
     problem as_table = {0};
     bool is_table = source_open(body, request, budget, &source, &as_table);

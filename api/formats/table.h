@@ -44,24 +44,25 @@ typedef struct table_data {
     char warning[320];    /* something that the user should hear, or empty */
 } table_data;
 
-bool table_read(const request_body *body, const table_request *request, const memory_budget *budget,
+bool table_read(const request_body *body, const table_request *request, const read_budget *budget,
                 table_data *data, problem *failure);
 
 /* Safe on data that is all zero. */
 void table_data_free(table_data *data);
 
 /* A quick look, which tells a list of values from a table. False on any doubt or error. */
-bool table_has_one_column(const request_body *body, const table_dialect *dialect);
+bool table_has_one_column(const request_body *body, const table_dialect *dialect,
+                          const read_budget *budget);
 
 /* Gives rank 2, or from .npy rank 2 or 3. */
-bool raster_read(const request_body *body, const table_dialect *dialect,
-                 const memory_budget *budget, number_array *raster, problem *failure);
+bool raster_read(const request_body *body, const table_dialect *dialect, const read_budget *budget,
+                 number_array *raster, problem *failure);
 
 /* Writes one JSON object, for a front end that lets the user choose columns:
      {"format": "csv" or "npy", "layout": "table" or "raster" (a guess), "shape": [rows, columns],
       "columns": [{"number": 1, "name": "X" or null, "numeric": true}],
       "default_columns": [1, 2, 3], or null where the request leaves the choice ambiguous} */
 bool table_describe(const request_body *body, const table_request *request,
-                    const memory_budget *budget, byte_buffer *out, problem *failure);
+                    const read_budget *budget, byte_buffer *out, problem *failure);
 
 #endif

@@ -91,8 +91,14 @@ static bool reserve_counted(void *user, size_t bytes, problem *failure) {
     return true;
 }
 
+static bool expire_counted(void *user) {
+    counted_budget *counted = user;
+    return ++counted->checks > counted->allowed_checks;
+}
+
 counted_budget *budget_of(size_t limit) {
     counted_budget *counted = test_alloc(1, sizeof *counted);
-    *counted = (counted_budget){{reserve_counted, counted}, .limit = limit};
+    *counted = (counted_budget){
+        {reserve_counted, expire_counted, counted}, .limit = limit, .allowed_checks = SIZE_MAX};
     return counted;
 }

@@ -30,8 +30,9 @@ void assert_matches(const char *text, const char *pattern);
 
 /* Counts what is reserved, and refuses to pass `limit`. */
 typedef struct counted_budget {
-    memory_budget budget;
+    read_budget budget;
     size_t reserved, limit;
+    size_t checks, allowed_checks; /* of the time, which then expires */
 } counted_budget;
 
 counted_budget *budget_of(size_t limit);

@@ -7,7 +7,7 @@
 
 /* The kind and the text, or the failure. */
 static const char *outcome(const char *bytes, size_t size, size_t max_size,
-                           const memory_budget *budget) {
+                           const read_budget *budget) {
     request_body body;
     problem failure = {0};
     if (!body_open(exact_copy(bytes, size), size, max_size, budget, &body, &failure)) {
@@ -91,7 +91,7 @@ START_TEST(damaged_gzip_is_refused) {
 }
 
 START_TEST(gzip_is_bounded_after_inflation) {
-    const size_t size = 1000000;
+    const size_t size = 2000000;
     byte_buffer file = {0};
     append_gzip(&file, memset(test_alloc(size, 1), '1', size), size);
     counted_budget *exact = budget_of(size + 1);
@@ -99,6 +99,10 @@ START_TEST(gzip_is_bounded_after_inflation) {
     assert_matches(outcome(file.bytes, file.size, size - 1, NULL), "413 body_too_large: ...");
     assert_matches(outcome(file.bytes, file.size, size, &budget_of(size / 2)->budget),
                    "413 over_budget...");
+
+    counted_budget *brief = budget_of(SIZE_MAX);
+    brief->allowed_checks = 1;
+    assert_matches(outcome(file.bytes, file.size, size, &brief->budget), "503 deadline_...");
 
     /* Now the trailer understates the size. */
     append_gzip(&file, BYTES("\n"));

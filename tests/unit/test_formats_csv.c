@@ -205,9 +205,10 @@ START_TEST(a_file_is_described) {
 
 START_TEST(one_column_is_told_from_a_table) {
     table_dialect automatic = {0};
+    ck_assert(table_has_one_column(&(request_body){BODY_CSV, BYTES("v\n1\n2\n"), NULL}, &automatic,
+                                   NULL));
     ck_assert(
-        table_has_one_column(&(request_body){BODY_CSV, BYTES("v\n1\n2\n"), NULL}, &automatic));
-    ck_assert(!table_has_one_column(&(request_body){BODY_CSV, BYTES(ROWS), NULL}, &automatic));
+        !table_has_one_column(&(request_body){BODY_CSV, BYTES(ROWS), NULL}, &automatic, NULL));
 }
 
 START_TEST(a_long_table_round_trips_in_the_memory_of_its_doubles) {

@@ -9,7 +9,7 @@
 static const char *const bulk_names[] = {"points", "values", NULL};
 
 /* The text of `points`, or of the failure. In `text`, ' stands for ". */
-static const char *outcome(const char *text, const memory_budget *budget) {
+static const char *outcome(const char *text, const read_budget *budget) {
     size_t size = strlen(text);
     char *json = (char *)exact_copy(text, size);
     for (char *quote = json; (quote = memchr(quote, '\'', size - (size_t)(quote - json)));) {

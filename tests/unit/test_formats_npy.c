@@ -138,7 +138,7 @@ START_TEST(a_written_file_has_numpys_header_and_is_read_without_a_copy) {
     ck_assert(
         table_read(&body, &(table_request){.purpose = TABLE_POINTS}, NULL, &data, &(problem){0}));
     ck_assert_ptr_eq(data.points.numbers, numbers);
-    ck_assert(!table_has_one_column(&body, &(table_dialect){0}));
+    ck_assert(!table_has_one_column(&body, &(table_dialect){0}, NULL));
     table_data_free(&data);
 
     out.size = 0;
