@@ -89,7 +89,8 @@ static void call_api(http_exchange *exchange) {
 }
 
 /* Once the connection is resumed, the exchange is the network thread's again, and may be gone. */
-static void hand_back(http_exchange *exchange) {
+static void hand_back(void *argument) {
+    http_exchange *exchange = argument;
     int doorbell = exchange->doorbell;
     MHD_resume_connection(exchange->connection);
     eventfd_write(doorbell, 1);
@@ -103,7 +104,6 @@ static void take_turn(void *argument) {
     } else {
         call_api(exchange);
     }
-    hand_back(exchange);
 }
 
 static thread_pool *workers_for(const http_exchange *exchange) {
@@ -120,7 +120,7 @@ bool dispatch_request(http_exchange *exchange) {
     }
     exchange->lane = exchange->next_lane;
     exchange->queued_at = clock_now();
-    exchange->job = (pool_job){.run = take_turn, .argument = exchange};
+    exchange->job = (pool_job){.run = take_turn, .done = hand_back, .argument = exchange};
     /* Suspended first: the worker may finish, and resume it, before pool_submit returns. */
     MHD_suspend_connection(exchange->connection);
     if (!pool_submit(workers_for(exchange), &exchange->job)) {
@@ -137,5 +137,6 @@ bool dispatch_request(http_exchange *exchange) {
 void dispatch_withdraw_if_cancelled(http_exchange *exchange) {
     if (is_cancelled(exchange) && pool_withdraw(workers_for(exchange), &exchange->job)) {
         take_turn(exchange);
+        hand_back(exchange);
     }
 }

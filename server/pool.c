@@ -19,8 +19,9 @@ struct thread_pool {
     pthread_cond_t work_arrived, helper_left;
     TAILQ_HEAD(, pool_job) jobs;
     TAILQ_HEAD(, loop) loops;
-    atomic_size_t queued; /* written under the lock; helpers read it without */
-    size_t running, max_waiting;
+    atomic_size_t queued;  /* written under the lock; helpers read it without */
+    atomic_size_t running; /* rises under the lock */
+    size_t max_waiting;
     bool closing;
     size_t thread_count;
     pthread_t threads[];
@@ -71,10 +72,14 @@ static void unqueue(thread_pool *pool, pool_job *job) {
 static void run_job(thread_pool *pool, pool_job *job) {
     unqueue(pool, job);
     pool->running++;
+    pool_job taken = *job;
     pthread_mutex_unlock(&pool->lock);
-    job->run(job->argument);
-    pthread_mutex_lock(&pool->lock);
+    taken.run(taken.argument);
     pool->running--;
+    if (taken.done) {
+        taken.done(taken.argument);
+    }
+    pthread_mutex_lock(&pool->lock);
 }
 
 static void *work_until_closed(void *argument) {

@@ -12,6 +12,9 @@ typedef struct thread_pool thread_pool;
 /* Owned by the caller. The pool does not touch a job again once `run` has been called. */
 typedef struct pool_job {
     void (*run)(void *argument);
+    /* Unless NULL, follows `run` once the job's place is free, so that whoever hears from it that
+       the job is done can submit another. It must be brief. */
+    void (*done)(void *argument);
     void *argument;
     TAILQ_ENTRY(pool_job) link; /* this and `queued` are the pool's */
     bool queued;

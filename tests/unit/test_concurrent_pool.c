@@ -122,7 +122,32 @@ START_TEST(the_queue_is_bounded_and_gives_jobs_back) {
 }
 END_TEST
 
+static void do_nothing(void *argument) {
+    (void)argument;
+}
+
+typedef struct relay {
+    thread_pool *pool;
+    pool_job next;
+    bool accepted;
+} relay;
+
+static void submit_next(void *argument) {
+    relay *race = argument;
+    race->accepted = pool_submit(race->pool, &race->next);
+}
+
+START_TEST(a_job_has_given_up_its_place_when_it_says_it_is_done) {
+    relay race = {.pool = pool_create(1, 0), .next.run = do_nothing};
+    pool_job first = {.run = do_nothing, .done = submit_next, .argument = &race};
+    ck_assert(pool_submit(race.pool, &first));
+    pool_destroy(race.pool);
+    ck_assert(race.accepted);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, a_job_has_given_up_its_place_when_it_says_it_is_done);
     tcase_add_loop_test(tests, an_outside_caller_counts_as_one_of_the_threads, 1, THREADS + 1);
     tcase_add_test(tests, jobs_and_their_loops_share_the_threads);
     tcase_add_test(tests, a_lone_job_gets_every_thread);
