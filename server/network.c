@@ -33,6 +33,7 @@ typedef struct network_thread {
     LIST_HEAD(, http_client) clients;
     linger_set lingering;
     double last_watch;
+    bool freed_a_place; /* in the last round */
 } network_thread;
 
 struct http_network {
@@ -60,6 +61,7 @@ static void on_connection(void *user, struct MHD_Connection *connection, void **
         linger_add(&self->lingering, client->socket, self->service->config->upload_timeout);
     }
     self->service->connections--;
+    self->freed_a_place = true;
     LIST_REMOVE(client, link);
     free(client);
 }
@@ -105,6 +107,11 @@ static void on_request_end(void *user, struct MHD_Connection *connection, void *
 /* With no thread of its own, libmicrohttpd does not wake when a connection is resumed. So the
    waiting is done here, where the doorbell can end it. */
 static void await_events(network_thread *self) {
+    /* At its connection limit it stops watching the port, and starts again only in a new round. */
+    if (self->freed_a_place) {
+        self->freed_a_place = false;
+        return;
+    }
     MHD_UNSIGNED_LONG_LONG wait = self->lingering.count ? LINGER_MILLISECONDS : WATCH_MILLISECONDS;
     MHD_UNSIGNED_LONG_LONG due = 0;
     if (MHD_get_timeout(self->daemon, &due) == MHD_YES && due < wait) {
