@@ -67,6 +67,8 @@ static bool read_map(api_call *call, ob_region *region) {
     ob_status status = ob_map_create(region->domain, call->options.values[OPT_MAP].texts,
                                      &call->map, &call->error);
     region->map = call->map;
+    /* The bound on a map's length is fixed, so its error must not point to --max-work. */
+    status = status == OB_TOO_COSTLY ? OB_BAD_MAP : status;
     return call_check(call, status, "map") || explain_plus(call, OPT_MAP);
 }
 

@@ -146,6 +146,18 @@ START_TEST(scattered_data_are_fitted_on_a_mapped_region) {
 }
 END_TEST
 
+START_TEST(too_long_a_map_is_not_blamed_on_a_flag) {
+    const char *formula = "u";
+    for (int term = 1; term < 400; term++) {
+        formula = text_of("%s+1e-9*sin(%d*u+v)", formula, term);
+    }
+    const answer *given =
+        send_text("POST /v1/fit", text_of("{'expression':'x','map':['%s','v']}", formula));
+    expect_problem(given, 422, "invalid_map", "map", "fewer terms");
+    ck_assert_ptr_null(strstr(given->body, "--max-work"));
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     use_api_fixture(tests);
     add_table_test(tests, statistics_have_their_known_values, statistics);
@@ -156,4 +168,5 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, convergence_follows_the_papers_figures);
     tcase_add_test(tests, a_mapped_region_works_in_the_users_coordinates);
     tcase_add_test(tests, scattered_data_are_fitted_on_a_mapped_region);
+    tcase_add_test(tests, too_long_a_map_is_not_blamed_on_a_flag);
 }
