@@ -11,6 +11,7 @@ x-replica: &replica
   depends_on:
     postgres:
       condition: service_healthy
+  mem_limit: 4g # without one, each replica would budget for half of the host's memory
   read_only: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
