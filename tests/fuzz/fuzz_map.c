@@ -1,6 +1,7 @@
 /* The input is the formula for x in a map of the disk. If it can be read, the map can be restored
    and inverted, however badly it folds; and if it can be created too, the two agree. */
 #include "api/formats/buffer.h"
+#include "core/orthoball.h"
 #include "tests/fuzz/harness.h"
 
 static double value_on(ob_map *map) {
