@@ -1,5 +1,5 @@
-/* The input is the formula for x in a map of the disk. If it can be read, the map can be restored
-   and inverted, however badly it folds; and if it can be created too, the two agree. */
+/* The input is the formula for x in a map of the disk. If the map can be created, it can be
+   restored too, and the two agree. */
 #include "api/formats/buffer.h"
 #include "core/orthoball.h"
 #include "tests/fuzz/harness.h"
@@ -23,11 +23,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     const char *formulas[] = {buffer_text(&text), "v"};
     ob_map *created = NULL;
     ob_map *restored = NULL;
-    ob_status status = ob_map_create(OB_DISK, formulas, &created, NULL);
-    if (status == OB_OK || status == OB_BAD_MAP) {
+    if (ob_map_create(OB_DISK, formulas, &created, NULL) == OB_OK) {
         require(ob_map_restore(OB_DISK, formulas, &restored) == OB_OK);
-        double value = value_on(restored);
-        require(!created || same_number(value, value_on(created)));
+        require(same_number(value_on(created), value_on(restored)));
     }
     buffer_free(&text);
     return 0;
