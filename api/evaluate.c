@@ -23,6 +23,18 @@ static bool all_finite(const double *numbers, size_t count) {
     return first_not_finite(numbers, count) == count;
 }
 
+/* Inside the region, the basis functions' sizes add up to far less than 1e18. Where the model has
+   fewer coefficients than there are points, looking at those spares a pass over the values. */
+static bool cannot_overflow(const evaluation *job) {
+    size_t size = ob_basis_size((ob_domain)job->dimension, ob_model_degree(job->model));
+    const double *coefficients = ob_model_coefficients(job->model);
+    bool safe = !job->gradient && !job->extrapolate && size < job->count;
+    for (size_t i = 0; safe && i < size; i++) {
+        safe = fabs(coefficients[i]) < 1e290;
+    }
+    return safe;
+}
+
 /* Counts the points whose results are not finite, those outside aside. */
 static size_t count_overflows(const evaluation *job, const double *points, size_t count,
                               const double *values, const double *gradients, size_t outside) {
@@ -51,7 +63,9 @@ static bool evaluate_range(api_call *call, evaluation *job, size_t first, size_t
         return false;
     }
     job->outside += outside;
-    job->overflows += count_overflows(job, points, count, values, gradients, outside);
+    if (!cannot_overflow(job)) {
+        job->overflows += count_overflows(job, points, count, values, gradients, outside);
+    }
     return true;
 }
 

@@ -160,6 +160,15 @@ START_TEST(an_infinite_npy_point_is_refused_wherever_it_lies) {
 }
 END_TEST
 
+START_TEST(an_overflow_inside_the_region_is_found_in_a_batch) {
+    expect(201, "POST /v1/models", "{'id':'a','coefficients':[1.7e308,1.7e308,0]}");
+    const answer *given =
+        expect(200, "POST /v1/models/a/evaluate", "{'points':[[0,0],[1,0],[0,1],[2,0]]}");
+    ck_assert(has_warning(given, "At 1 of the points"));
+    ck_assert(number_at(given, "outside") == 1);
+}
+END_TEST
+
 START_TEST(an_overflow_is_not_taken_for_a_missing_value) {
     expect(201, "POST /v1/fit?id=a&expression=x^4&degree=4", NULL);
     const char *points = "{'points':[[1e100,0],[null,0],[2,0]],'extrapolate':true}";
@@ -310,6 +319,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, evaluation_comes_in_three_formats);
     tcase_add_test(tests, gradients_of_many_points_keep_their_rows);
     tcase_add_test(tests, an_infinite_npy_point_is_refused_wherever_it_lies);
+    tcase_add_test(tests, an_overflow_inside_the_region_is_found_in_a_batch);
     tcase_add_test(tests, an_overflow_is_not_taken_for_a_missing_value);
     tcase_add_test(tests, a_grid_is_laid_out_for_plotting);
     tcase_add_test(tests, a_ball_is_sliced);
